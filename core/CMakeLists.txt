@@ -1,0 +1,24 @@
+pkg_check_modules(GSL REQUIRED IMPORTED_TARGET gsl)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_library(CSV_LIBRARY csv REQUIRED)
+find_path(RANDOM123_INCLUDE Random123/philox.h REQUIRED)
+
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+add_compile_options(${MLVB_WARNINGS} -fno-math-errno)
+
+# Files named *_vector.c are compiled once for each instruction set.
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
+file(GLOB vector_sources CONFIGURE_DEPENDS */*_vector.c)
+list(FILTER sources EXCLUDE REGEX "_vector\\.c$|/main[^/]*\\.c$")
+
+add_library(mlvb_core STATIC ${sources})
+target_include_directories(mlvb_core PUBLIC . ${RANDOM123_INCLUDE})
+target_compile_definitions(mlvb_core PUBLIC _GNU_SOURCE
+  MLVB_VERSION="${PROJECT_VERSION}" MLVB_PLUGIN_DIR="${MLVB_PLUGIN_DIR}")
+target_link_libraries(mlvb_core PUBLIC mlvb::sdk PkgConfig::GSL PkgConfig::JANSSON
+  OpenMP::OpenMP_C ${CSV_LIBRARY} ${CMAKE_DL_LIBS} m)
+if(vector_sources)
+  mlvb_add_vector_sources(mlvb_core ${vector_sources})
+endif()
+add_dependencies(product mlvb_core)

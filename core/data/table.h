@@ -1,0 +1,41 @@
+/* The user's data: one reader for every plugin. See docs/data.md for what it accepts. */
+#pragma once
+
+#include <mlvb/abi.h>
+
+#include "support/error.h"
+#include "support/text.h"
+
+#define TABLE_MAX_BYTES ((size_t)2 << 30U)
+
+typedef struct Table Table;
+
+/* What the user may say where a file is ambiguous. Zeroed, everything is detected. */
+typedef struct {
+    char separator;       /* --separator */
+    char decimal;         /* --decimal */
+    const char *encoding; /* --encoding */
+} TableOptions;
+
+/* `name` is for messages. What the reader skipped or assumed is added to `notes`. */
+Table *table_parse(const char *bytes, size_t length, const char *name, const TableOptions *options,
+                   TextList *notes, Error *error);
+void table_free(Table *table);
+
+size_t table_rows(const Table *table);
+size_t table_columns(const Table *table);
+const char *table_column_name(const Table *table, size_t column);
+/* A cell as UTF-8, with a decimal point in numbers, and "" if it is missing. It is valid until
+ * the table changes. */
+const char *table_cell(const Table *table, size_t row, size_t column);
+
+/* Finds a column by name, or for NULL the only one. */
+bool table_find(const Table *table, const char *name, size_t *column, Error *error);
+
+/* The column read as MLVB_COLUMN_*. The table owns it, until rows are dropped or it is freed. A
+ * missing value is an error that names --drop-missing. */
+const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *error);
+
+/* Drops the rows that miss a value in this column, and returns how many. If there were any, the
+ * columns read earlier are no longer valid. */
+size_t table_drop_missing(Table *table, size_t column);

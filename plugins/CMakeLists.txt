@@ -1,0 +1,10 @@
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${MLVB_PLUGIN_DIR})
+add_compile_options(${MLVB_WARNINGS})
+
+file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(list IN LISTS lists)
+  get_filename_component(folder ${list} DIRECTORY)
+  get_filename_component(name ${folder} NAME)
+  add_subdirectory(${folder})
+  add_dependencies(product ${name})
+endforeach()
