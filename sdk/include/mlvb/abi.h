@@ -115,7 +115,8 @@ struct mlvb_setup {
     /* Appends a parameter to theta. Declare those that do not depend on the data before asking
      * for a column, so that `mlvb info` can show them without data. */
     void (*declare)(mlvb_setup *setup, const mlvb_parameter *parameter);
-    /* A simulator appends each observed summary, in the order that `summarize` writes them. */
+    /* A simulator appends each observed summary, in the order that `summarize` writes them. One
+     * that is started without data may observe nothing: it can then only generate data. */
     void (*observe)(mlvb_setup *setup, const char *name, double value);
 
     /* A doubt about the data or settings, shown with the result. Say what to do about it. */
@@ -143,6 +144,10 @@ typedef struct mlvb_model {
     size_t factors;       /* 0 means 1. A simulator has one */
     size_t scratch_bytes; /* working memory for each thread */
     size_t proposal_size; /* doubles that `adapt` keeps for each factor */
+    /* Roughly what one sample of an average factor costs; a factor of ten out does no harm. With
+     * 0 the host guesses from the randomness used. It never times a plugin, as one seed must give
+     * one answer, so this is how it knows to spend no more samples than it must. */
+    double nanoseconds;
 } mlvb_model;
 
 /* ---- Sampling ------------------------------------------------------------------------------- */
