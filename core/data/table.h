@@ -29,6 +29,8 @@ const char *table_column_name(const Table *table, size_t column);
  * the table changes. */
 const char *table_cell(const Table *table, size_t row, size_t column);
 
+/* Whether any column answers to this name, or for NULL whether there is just one. */
+bool table_has(const Table *table, const char *name);
 /* Finds a column by name, or for NULL the only one. */
 bool table_find(const Table *table, const char *name, size_t *column, Error *error);
 

@@ -1,0 +1,52 @@
+#include "data/csv_write.h"
+
+#include <csv.h>
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "data/number.h"
+#include "support/memory.h"
+
+void csv_append_cell(Text *text, const char *cell) {
+    const size_t length = strlen(cell);
+    if (length && !strpbrk(cell, ",;|\"\t\r\n #")) {
+        text_append(text, cell, length);
+        return;
+    }
+    const size_t size = csv_write(NULL, 0, cell, length);
+    char *quoted = reallocate(NULL, size, 1);
+    csv_write(quoted, size, cell, length);
+    text_append(text, quoted, size);
+    free(quoted);
+}
+
+static bool starts_a_formula(const char *name) {
+    const char *start = name + strspn(name, " \t\r\n");
+    double value = 0;
+    return *start && strchr("=+-@", *start) && start[1] && !number_read(start, '.', &value);
+}
+
+void csv_append_name(Text *text, const char *name) {
+    Text safe = {0};
+    text_printf(&safe, "%s%s", starts_a_formula(name) ? "'" : "", name);
+    csv_append_cell(text, safe.data);
+    text_free(&safe);
+}
+
+void csv_append_number(Text *text, double value) {
+    if (!isfinite(value)) {
+        text_printf(text, "%s", isnan(value) ? "NaN" : value > 0 ? "Inf" : "-Inf");
+        return;
+    }
+    /* Any decimal of DBL_DIG digits survives a normal double, and %g drops its trailing zeros. */
+    char digits[32];
+    const locale_t previous = uselocale(number_locale());
+    for (int count = isnormal(value) ? DBL_DIG : 1; count <= DBL_DECIMAL_DIG; count++) {
+        snprintf(digits, sizeof digits, "%.*g", count, value);
+        if (strtod(digits, NULL) == value)
+            break;
+    }
+    uselocale(previous);
+    text_append(text, digits, strlen(digits));
+}
