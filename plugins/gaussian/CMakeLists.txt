@@ -1,0 +1,7 @@
+if(NOT TARGET mlvb::sdk) # built alone, against an installed SDK
+  cmake_minimum_required(VERSION 3.18)
+  project(gaussian LANGUAGES C)
+  find_package(mlvb REQUIRED)
+endif()
+
+mlvb_add_plugin(gaussian SOURCES gaussian.c VECTOR_SOURCES shift.c)
