@@ -15,6 +15,8 @@ set(MLVB_WARNINGS -Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${MLVB_WERROR}>:-
 # The build tree is laid out like an install, so the binary finds its plugins in both.
 set(MLVB_PLUGIN_DIR lib/mlvb/plugins)
 
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME mlvb)
+
 # What users get, without the tests.
 add_custom_target(product)
 
@@ -22,6 +24,9 @@ find_package(PkgConfig REQUIRED)
 add_subdirectory(sdk)
 add_subdirectory(core)
 add_subdirectory(plugins)
+
+install(DIRECTORY docs/ DESTINATION share/doc/mlvb)
+include(sdk/packaging/deb.cmake)
 
 pkg_check_modules(CHECK IMPORTED_TARGET check)
 option(MLVB_TESTS "Build the tests" ${CHECK_FOUND})

@@ -18,6 +18,7 @@ target_compile_definitions(mlvb_core PUBLIC _GNU_SOURCE
   MLVB_VERSION="${PROJECT_VERSION}" MLVB_PLUGIN_DIR="${MLVB_PLUGIN_DIR}")
 target_link_libraries(mlvb_core PUBLIC mlvb::sdk PkgConfig::GSL PkgConfig::JANSSON
   OpenMP::OpenMP_C ${CSV_LIBRARY} ${CMAKE_DL_LIBS} m)
+target_link_libraries(mlvb_core PRIVATE mlvb_templates)
 if(vector_sources)
   mlvb_add_vector_sources(mlvb_core ${vector_sources})
 endif()

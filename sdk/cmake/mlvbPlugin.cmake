@@ -13,7 +13,7 @@ function(mlvb_add_vector_sources target)
     set(objects ${target}_${variant})
     add_library(${objects} OBJECT ${ARGN})
     set_target_properties(${objects} PROPERTIES
-      POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+      POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden)
     target_include_directories(${objects} PRIVATE $<TARGET_PROPERTY:${target},INCLUDE_DIRECTORIES>)
     target_compile_definitions(${objects} PRIVATE $<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>)
     target_compile_options(${objects} PRIVATE $<TARGET_PROPERTY:${target},COMPILE_OPTIONS>
@@ -22,7 +22,7 @@ function(mlvb_add_vector_sources target)
   endforeach()
 endfunction()
 
-# mlvb_add_plugin(NAME SOURCES FILE... [VECTOR_SOURCES FILE...])
+# mlvb_add_plugin(NAME [SOURCES FILE...] [VECTOR_SOURCES FILE...])
 #   Builds NAME.so, which exports mlvb_entry alone. A symbol that it lacks is a link error.
 function(mlvb_add_plugin name)
   cmake_parse_arguments(PARSE_ARGV 1 plugin "" "" "SOURCES;VECTOR_SOURCES")
