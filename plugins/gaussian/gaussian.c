@@ -176,11 +176,8 @@ static void generate(const void *state, const double *theta, mlvb_stream *stream
         sink->fail(sink, "Out of memory for the values. Lower n.");
         return;
     }
-    for (size_t i = 0; i < model->n; i++) {
-        double z[MLVB_WIDTH]; /* 1, unless the whole build targets a wider machine */
-        mlvb_vec_store(z, mlvb_vec_normal_quantile(mlvb_vec_all(stream->uniform(stream))));
-        y[i] = theta[0] + z[0];
-    }
+    for (size_t i = 0; i < model->n; i++)
+        y[i] = theta[0] + mlvb_vec_normal_quantile(stream->uniform(stream));
     sink->column(sink, model->column, model->n, y, NULL);
     free(y);
 }
