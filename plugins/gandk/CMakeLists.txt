@@ -1,0 +1,9 @@
+if(NOT TARGET mlvb::sdk) # built alone, against an installed SDK
+  cmake_minimum_required(VERSION 3.18)
+  project(gandk LANGUAGES C)
+  find_package(mlvb REQUIRED)
+endif()
+
+mlvb_add_plugin(gandk
+  SOURCES gandk.c gamma_map.c message.c observed.c octiles.c parameters.c
+  VECTOR_SOURCES sampler.c)
