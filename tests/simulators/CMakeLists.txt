@@ -1,0 +1,10 @@
+add_library(simulators_host STATIC host.c samples.c)
+target_link_libraries(simulators_host PUBLIC test_common)
+add_dependencies(simulators_host gaussian gandk)
+foreach(suite gaussian gandk_setup gandk_sampling slots)
+  target_link_libraries(simulators.${suite} PRIVATE simulators_host)
+endforeach()
+
+set(gandk ${PROJECT_SOURCE_DIR}/plugins/gandk)
+target_sources(simulators.gandk_numerics PRIVATE ${gandk}/gamma_map.c ${gandk}/octiles.c)
+target_include_directories(simulators.gandk_numerics PRIVATE ${gandk})
