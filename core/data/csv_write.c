@@ -24,7 +24,7 @@ void csv_append_cell(Text *text, const char *cell) {
 static bool starts_a_formula(const char *name) {
     const char *start = name + strspn(name, " \t\r\n");
     double value = 0;
-    return *start && strchr("=+-@", *start) && start[1] && !number_read(start, '.', &value);
+    return *start && strchr("=+-@", *start) && start[1] && !number_read(start, &value);
 }
 
 void csv_append_name(Text *text, const char *name) {

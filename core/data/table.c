@@ -1,160 +1,165 @@
 #include "data/table.h"
 
-#include <csv.h>
-#include <math.h>
 #include <string.h>
-#include <strings.h>
 
-#include "data/number.h"
-#include "support/memory.h"
+#include "data/column.h"
+#include "data/decimal.h"
+#include "data/decode.h"
+#include "data/dialect.h"
+#include "data/levels.h"
+#include "data/word.h"
 
 struct Table {
-    char **cells;
-    size_t count, capacity, columns, rows;
-    bool ragged;
-    mlvb_column *read;
+    char *name;
+    Grid grid;
+    Layout layout;
+    Column *columns;
 };
 
-static void add_cell(void *cell, size_t length, void *context) {
-    Table *table = context;
-    if (table->count == table->capacity) {
-        table->capacity = 2 * table->capacity + 64;
-        table->cells = reallocate(table->cells, table->capacity, sizeof *table->cells);
-    }
-    table->cells[table->count++] = copy_string(length && strcmp(cell, "NA") != 0 ? cell : "");
+static bool check_options(const TableOptions *options, Error *error) {
+    if (options->separator && !strchr(",;|:~^!/&@ \t", options->separator))
+        return FAIL(error, STATUS_USAGE,
+                    "that --separator could be part of a cell. Use a comma, a semicolon, a tab, a "
+                    "space or one of | : ~ ^ ! / & @.");
+    return !options->decimal || strchr(".,", options->decimal) ||
+           FAIL(error, STATUS_USAGE, "--decimal must be a point or a comma.");
 }
 
-static void end_row(int end, void *context) {
-    Table *table = context;
-    (void)end;
-    if (table->columns)
-        table->rows++;
-    else
-        table->columns = table->count;
-    table->ragged |= table->count != (table->rows + 1) * table->columns;
+static bool check_size(size_t length, const Source *source) {
+    return length <= TABLE_MAX_BYTES ||
+           REFUSE(source, 0,
+                  "the text is larger than the limit of %zu MiB. Keep only the rows and columns "
+                  "that the model uses.",
+                  TABLE_MAX_BYTES >> 20U);
 }
 
 Table *table_parse(const char *bytes, size_t length, const char *name, const TableOptions *options,
                    TextList *notes, Error *error) {
-    (void)notes;
+    const Source source = {name, notes, error};
     Table *table = NEW(Table, 1);
-    struct csv_parser parser;
-    csv_init(&parser, CSV_APPEND_NULL);
-    csv_set_delim(&parser, options->separator ? (unsigned char)options->separator : ',');
-    csv_parse(&parser, bytes, length, add_cell, end_row, table);
-    csv_fini(&parser, add_cell, end_row, table);
-    csv_free(&parser);
-    table->read = NEW(mlvb_column, 2 * table->columns);
-    if (table->rows && !table->ragged)
-        return table;
-    error_set(error, STATUS_USAGE, "%s needs a header, and rows that are as long.", name);
-    table_free(table);
-    return NULL;
-}
-
-static void forget_columns(Table *table) {
-    for (size_t i = 0; i < 2 * table->columns; i++) {
-        free((void *)table->read[i].values);
-        free((void *)table->read[i].levels);
-        table->read[i] = (mlvb_column){0};
+    table->name = copy_string(name);
+    Text text = {0};
+    char separator = 0;
+    const bool ok = check_options(options, error) && check_size(length, &source) &&
+                    decode(bytes, length, options->encoding, &text, &source) &&
+                    check_size(text.length, &source) &&
+                    dialect_find_separator(text.data, options, &separator, &source) &&
+                    grid_split(&table->grid, text.data, separator, SIZE_MAX, &source) &&
+                    layout_find(&table->layout, &table->grid, &source);
+    text_free(&text);
+    if (!ok) {
+        table_free(table);
+        return NULL;
     }
+    table->columns = NEW(Column, table_columns(table));
+    for (size_t j = 0; j < table_columns(table); j++)
+        table->columns[j] = (Column){.name = table_column_name(table, j),
+                                     .grid = &table->grid,
+                                     .layout = &table->layout,
+                                     .cell = table->layout.cells[j]};
+    decimal_settle(table->columns, table_columns(table), options->decimal, &source);
+    return table;
 }
 
 void table_free(Table *table) {
     if (!table)
         return;
-    forget_columns(table);
-    for (size_t i = 0; i < table->count; i++)
-        free(table->cells[i]);
-    free(table->cells);
-    free(table->read);
+    for (size_t j = 0; table->columns && j < table_columns(table); j++) {
+        column_forget(&table->columns[j]);
+        text_free(&table->columns[j].unclear);
+    }
+    free(table->columns);
+    layout_free(&table->layout);
+    grid_free(&table->grid);
+    free(table->name);
     free(table);
 }
 
-size_t table_rows(const Table *table) { return table->rows; }
-size_t table_columns(const Table *table) { return table->columns; }
-const char *table_column_name(const Table *table, size_t column) { return table->cells[column]; }
-const char *table_cell(const Table *table, size_t row, size_t column) {
-    return table->cells[(row + 1) * table->columns + column];
+size_t table_rows(const Table *table) { return table->layout.row_count; }
+size_t table_columns(const Table *table) { return table->layout.names.count; }
+
+const char *table_column_name(const Table *table, size_t column) {
+    return table->layout.names.items[column];
 }
 
-bool table_find(const Table *table, const char *name, size_t *column, Error *error) {
-    for (*column = 0; *column < table->columns; ++*column)
-        if (name ? strcasecmp(name, table->cells[*column]) == 0 : table->columns == 1)
-            return true;
-    return FAIL(error, STATUS_USAGE, "the data have no column '%s'.", name ? name : "");
+const char *table_cell(const Table *table, size_t row, size_t column) {
+    const char *cell = column_cell(&table->columns[column], row);
+    return word_is_missing(cell) ? "" : cell;
+}
+
+/* Returns how many columns answer to the name, and gives the first two. */
+static size_t match(const Table *table, const char *name, size_t found[2]) {
+    size_t count = 0;
+    for (size_t j = 0; j < table_columns(table) && count < 2; j++)
+        if (!name || strcmp(name, table_column_name(table, j)) == 0)
+            found[count++] = j;
+    if (count || !name)
+        return count;
+    char *wanted = word_fold_case(name);
+    for (size_t j = 0; j < table_columns(table) && count < 2; j++) {
+        char *folded = word_fold_case(table_column_name(table, j));
+        if (strcmp(wanted, folded) == 0)
+            found[count++] = j;
+        free(folded);
+    }
+    free(wanted);
+    return count;
 }
 
 bool table_has(const Table *table, const char *name) {
-    size_t column = 0;
-    return table_find(table, name, &column, &(Error){0});
+    size_t found[2];
+    const size_t count = match(table, name, found);
+    return name ? count > 0 : count == 1;
 }
 
-static int by_level(const void *a, const void *b) {
-    const char *const *left = a, *const *right = b;
-    double x = 0, y = 0;
-    const bool first = number_read(*left, '.', &x), second = number_read(*right, '.', &y);
-    return first && second   ? (x > y) - (x < y)
-           : first != second ? second - first
-                             : strcmp(*left, *right);
+static Hint suggest(const Table *table, const char *name) {
+    return hint_nearest(name, (const char *const *)table->layout.names.items, table_columns(table));
+}
+
+bool table_find(const Table *table, const char *name, size_t *column, Error *error) {
+    const Source source = {table->name, NULL, error};
+    const size_t line = table->layout.header_line;
+    size_t found[2] = {0, 0};
+    const size_t count = match(table, name, found);
+    *column = found[0];
+    if (count == 1)
+        return true;
+    if (!name)
+        return REFUSE(&source, line,
+                      "there are %zu columns, and the model reads one. Keep only that one in the "
+                      "file, or name it if the model has a setting for that.%s",
+                      table_columns(table), suggest(table, "").text);
+    if (count)
+        return REFUSE(&source, line,
+                      "columns %zu ('%s') and %zu ('%s') both answer to '%s'. Rename one of them.",
+                      table->columns[found[0]].cell + 1,
+                      excerpt(table_column_name(table, found[0])).text,
+                      table->columns[found[1]].cell + 1,
+                      excerpt(table_column_name(table, found[1])).text, excerpt(name).text);
+    return REFUSE(&source, line, "%s no column '%s'.%s",
+                  line ? "the header has"
+                       : "no line of names stands above the numbers, so there is",
+                  excerpt(name).text, suggest(table, name).text);
 }
 
 const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *error) {
-    double value = 0;
-    const bool labels =
-        as == MLVB_COLUMN_LABELS ||
-        (as == MLVB_COLUMN_EITHER && !number_read(table_cell(table, 0, column), '.', &value));
-    mlvb_column *read = &table->read[2 * column + labels];
-    if (read->values)
-        return read;
-    for (size_t row = 0; row < table->rows; row++) {
-        const char *cell = table_cell(table, row, column);
-        if (!*cell || !(labels || (number_read(cell, '.', &value) && isfinite(value)))) {
-            error_set(error, STATUS_USAGE, "line %zu, column '%s': %s", row + 2,
-                      table->cells[column],
-                      *cell ? "not a number." : "a value is missing. Pass --drop-missing.");
-            return NULL;
-        }
-    }
-    double *values = NEW(double, table->rows);
-    const char **levels = labels ? NEW(const char *, table->rows) : NULL;
-    size_t count = 0;
-    if (labels) {
-        for (size_t row = 0; row < table->rows; row++)
-            levels[row] = table_cell(table, row, column);
-        qsort(levels, table->rows, sizeof *levels, by_level);
-        for (size_t row = 0; row < table->rows; row++)
-            if (!count || by_level(&levels[count - 1], &levels[row]))
-                levels[count++] = levels[row];
-    }
-    for (size_t row = 0; row < table->rows; row++) {
-        const char *cell = table_cell(table, row, column);
-        if (labels)
-            values[row] =
-                (double)((const char **)bsearch(&cell, levels, count, sizeof *levels, by_level) -
-                         levels);
-        else
-            number_read(cell, '.', &values[row]);
-    }
-    *read = (mlvb_column){sizeof *read, table->cells[column], table->rows, values, count, levels};
-    return read;
+    return column_read(&table->columns[column], as, &(Source){table->name, NULL, error});
 }
 
 size_t table_drop_missing(Table *table, size_t column) {
+    Layout *layout = &table->layout;
     size_t kept = 0;
-    const size_t rows = table->rows;
-    for (size_t row = 0; row < rows; row++) {
-        if (!*table_cell(table, row, column))
-            continue;
-        kept++;
-        for (size_t j = 0; j < table->columns; j++) {
-            char *cell = table->cells[kept * table->columns + j];
-            table->cells[kept * table->columns + j] = table->cells[(row + 1) * table->columns + j];
-            table->cells[(row + 1) * table->columns + j] = cell;
-        }
-    }
-    if (kept < rows)
-        forget_columns(table);
-    table->rows = kept;
-    return rows - kept;
+    for (size_t row = 0; row < layout->row_count; row++)
+        if (*table_cell(table, row, column))
+            layout->rows[kept++] = layout->rows[row];
+    const size_t dropped = layout->row_count - kept;
+    layout->row_count = kept;
+    for (size_t j = 0; dropped && j < table_columns(table); j++)
+        column_forget(&table->columns[j]);
+    return dropped;
+}
+
+void table_review(const Table *table, TextList *notes) {
+    for (size_t j = 0; j < table_columns(table); j++)
+        levels_note_lookalikes(&table->columns[j].labels, &(Source){table->name, notes, NULL});
 }

@@ -7,6 +7,7 @@
 #include "support/text.h"
 
 #define TABLE_MAX_BYTES ((size_t)2 << 30U)
+#define TABLE_MAX_COLUMNS 20000
 
 typedef struct Table Table;
 
@@ -41,3 +42,7 @@ const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *er
 /* Drops the rows that miss a value in this column, and returns how many. If there were any, the
  * columns read earlier are no longer valid. */
 size_t table_drop_missing(Table *table, size_t column);
+
+/* Adds doubts about the columns that have been read, such as labels that differ only in letter
+ * case. Call it once, when the model has all its columns. */
+void table_review(const Table *table, TextList *notes);

@@ -1,0 +1,219 @@
+#include "data/grid.h"
+
+#include <csv.h>
+#include <string.h>
+
+#include "data/number.h"
+#include "data/table.h"
+#include "data/word.h"
+#include "support/memory.h"
+
+typedef struct {
+    Grid *grid;
+    struct csv_parser parser;
+    Record record;    /* the one being read */
+    bool open;        /* it has not ended yet */
+    bool among_data;  /* some record so far held a number */
+    Tally empty_rows; /* since the last record */
+    size_t line;
+    Text scratch;
+} Splitter;
+
+static void tally(Tally *total, size_t count, size_t line) {
+    if (!total->count)
+        total->line = line;
+    total->count += count;
+}
+
+static bool is_blank(char c) { return c == ' ' || c == '\t'; }
+static bool is_no_break_space(const char *at) { return at[0] == '\xC2' && at[1] == '\xA0'; }
+
+static const char *trim(const char *cell, size_t *length) {
+    const char *end = cell + *length;
+    while (cell < end && (is_blank(*cell) || is_no_break_space(cell)))
+        cell += is_blank(*cell) ? 1 : 2;
+    while (cell < end && (is_blank(end[-1]) || (end - cell > 1 && is_no_break_space(end - 2))))
+        end -= is_blank(end[-1]) ? 1 : 2;
+    *length = (size_t)(end - cell);
+    return cell;
+}
+
+/* `cell` is NULL if it is empty and has no quotes. */
+static void add_cell(void *cell, size_t length, void *context) {
+    Splitter *splitter = context;
+    Grid *grid = splitter->grid;
+    if ((!cell && grid->separator == ' ') || ++splitter->record.count > TABLE_MAX_COLUMNS)
+        return;
+    if (grid->cell_count == grid->cell_capacity) {
+        grid->cell_capacity = 2 * grid->cell_capacity + 1024;
+        grid->starts = reallocate(grid->starts, grid->cell_capacity, sizeof *grid->starts);
+    }
+    grid->starts[grid->cell_count++] = (uint32_t)grid->store.length;
+    const char *start = trim(cell ? cell : "", &length);
+    text_append(&grid->store, start, length + 1);
+    grid->store.data[grid->store.length - 1] = '\0';
+}
+
+static void end_record(int terminator, void *context) {
+    (void)terminator;
+    ((Splitter *)context)->open = false;
+}
+
+static void keep_record(Splitter *splitter) {
+    Grid *grid = splitter->grid;
+    const Record *record = &splitter->record;
+    /* A lone "" is how pandas writes a missing value in a file of one column. */
+    if (!grid_extent(grid, record) && !(record->count == 1 && record->quoted)) {
+        tally(&splitter->empty_rows, splitter->among_data, record->line);
+        grid->cell_count = record->first;
+        return;
+    }
+    tally(&grid->empty_rows, splitter->empty_rows.count, splitter->empty_rows.line);
+    tally(&grid->folded, splitter->line > record->line, record->line);
+    splitter->empty_rows.count = 0;
+    for (size_t i = 0; !splitter->among_data && i < record->count; i++)
+        splitter->among_data = number_spelling(grid_cell(grid, record, i)) != SPELLING_WORD;
+    if (grid->record_count == grid->record_capacity) {
+        grid->record_capacity = 2 * grid->record_capacity + SAMPLE_RECORDS;
+        grid->records = reallocate(grid->records, grid->record_capacity, sizeof *grid->records);
+    }
+    grid->records[grid->record_count++] = *record;
+}
+
+/* Excel's line that names the separator, and Markdown's code fences, carry no data. */
+static bool is_markup(const Splitter *splitter, const char *line) {
+    return (*line == '`' && strncmp(line, "```", 3) == 0) ||
+           (splitter->line == 1 && grid_declared_separator(line));
+}
+
+/* #N/A is a cell. So is #12 below the first record, where a comment needs a space. */
+static bool is_comment(const Splitter *splitter, const char *line) {
+    if (*line != '#')
+        return false;
+    if (!splitter->grid->record_count) {
+        char first[sizeof "#VALUE!" + 1] = {0};
+        memcpy(first, line, min_size(strcspn(line, ",;|\t \n"), sizeof first - 1));
+        return !word_is_missing(first);
+    }
+    return line[1] == '\n' || line[strspn(line, "#")] == ' ';
+}
+
+/* Whether any cell starts with a quote. If none does, those in the line are inches or prose. */
+static bool has_quoted_cell(const char *line, size_t length, char separator) {
+    const char *end = line + length;
+    for (const char *at = line; (at = memchr(at, '"', (size_t)(end - at))); at++) {
+        const char *before = at;
+        while (before > line && before[-1] != separator && is_blank(before[-1]))
+            before--;
+        if (before == line || before[-1] == separator)
+            return true;
+    }
+    return false;
+}
+
+static const char *without_tabs(Text *copy, const char *line, size_t length) {
+    copy->length = 0;
+    text_append(copy, line, length);
+    for (char *tab = copy->data; (tab = strchr(tab, '\t'));)
+        *tab = ' ';
+    return copy->data;
+}
+
+/* libcsv gets a line at a time, so that each record knows where it is in the file. */
+static bool split_line(Splitter *splitter, const char *line, size_t length, const Source *source) {
+    Grid *grid = splitter->grid;
+    const char *start = line;
+    while (*start == ' ')
+        start++;
+    if (!splitter->open && is_markup(splitter, start))
+        return true;
+    if (!splitter->open && is_comment(splitter, start)) {
+        tally(&grid->comments, splitter->among_data, splitter->line);
+        if (!grid->record_count)
+            grid->last_remark = start;
+        return true;
+    }
+    if (grid->separator == ' ')
+        line = without_tabs(&splitter->scratch, line, length);
+    if (!splitter->open) {
+        splitter->record =
+            (Record){(uint32_t)grid->cell_count, 0, (uint32_t)splitter->line, *start == '"'};
+        csv_set_quote(&splitter->parser, has_quoted_cell(line, length, grid->separator) ? '"' : 0);
+        splitter->open = true;
+    }
+    /* libcsv's buffer grows by a fixed step, which would be slow for a huge cell. */
+    csv_set_blk_size(&splitter->parser, length + csv_get_buffer_size(&splitter->parser));
+    if (csv_parse(&splitter->parser, line, length, add_cell, end_record, splitter) < length)
+        return REFUSE(source, splitter->record.line,
+                      "a quote is not closed, or stands in the middle of a cell. Put quotes around "
+                      "whole cells, and write \"\" for one inside; or check --separator.");
+    if (splitter->record.count > TABLE_MAX_COLUMNS)
+        return REFUSE(source, splitter->record.line,
+                      "there are more columns than the limit of %d. Put each observation on a "
+                      "line of its own, and keep only the columns that the model uses.",
+                      TABLE_MAX_COLUMNS);
+    if (!splitter->open)
+        keep_record(splitter);
+    return true;
+}
+
+static void *grow_cell_buffer(void *block, size_t size) { return reallocate(block, size, 1); }
+
+bool grid_split(Grid *grid, const char *text, char separator, size_t most, const Source *source) {
+    *grid = (Grid){.separator = separator};
+    Splitter splitter = {.grid = grid};
+    csv_init(&splitter.parser, CSV_STRICT | CSV_REPALL_NL | CSV_APPEND_NULL | CSV_EMPTY_IS_NULL);
+    csv_set_delim(&splitter.parser, (unsigned char)separator);
+    csv_set_realloc_func(&splitter.parser, grow_cell_buffer);
+    bool ok = true;
+    for (const char *end = NULL; ok && grid->record_count < most && (end = strchr(text, '\n'));
+         text = end + 1) {
+        splitter.line++;
+        ok = split_line(&splitter, text, (size_t)(end + 1 - text), source);
+    }
+    if (ok && splitter.open)
+        ok = REFUSE(source, splitter.record.line,
+                    "a quote is not closed before the end of the file. Close it or remove it.");
+    csv_free(&splitter.parser);
+    text_free(&splitter.scratch);
+    return ok;
+}
+
+void grid_free(Grid *grid) {
+    text_free(&grid->store);
+    free(grid->starts);
+    free(grid->records);
+    *grid = (Grid){0};
+}
+
+char grid_declared_separator(const char *text) {
+    const bool quoted = *text == '"';
+    text += quoted;
+    const bool declares = (strncmp(text, "sep=", 4) == 0 || strncmp(text, "SEP=", 4) == 0) &&
+                          text[4] && strchr(",;|: \t", text[4]);
+    return (char)(declares ? text[4] : '\0');
+}
+
+size_t grid_extent(const Grid *grid, const Record *record) {
+    size_t extent = record->count;
+    while (extent && !*grid_cell(grid, record, extent - 1))
+        extent--;
+    return extent;
+}
+
+size_t grid_usual_width(const Grid *grid) {
+    const size_t end = grid_sample_size(grid);
+    size_t usual = 0;
+    size_t most = 0;
+    for (size_t i = end / 2; i < end && 2 * most <= end - end / 2; i++) {
+        const size_t width = grid->records[i].count;
+        size_t alike = 0;
+        for (size_t j = i; j < end; j++)
+            alike += grid->records[j].count == width;
+        if (alike > most || (alike == most && width > usual)) {
+            most = alike;
+            usual = width;
+        }
+    }
+    return usual;
+}

@@ -1,0 +1,203 @@
+#include "data/layout.h"
+
+#include <string.h>
+
+#include "data/header.h"
+#include "data/number.h"
+#include "data/word.h"
+
+/* The names, which may be in another grid than the data. */
+typedef struct {
+    const Grid *grid;
+    const Record *record; /* NULL if there are none */
+    size_t shift;         /* 1 if the rows start with a name that has no place in the header */
+} Heading;
+
+static const char *heading_name(const Heading *heading, size_t cell) {
+    return heading->record && cell >= heading->shift
+               ? grid_cell(heading->grid, heading->record, cell - heading->shift)
+               : "";
+}
+
+/* numpy.savetxt writes its header as a comment. */
+static const Record *header_in_remark(const Grid *grid, Grid *remark) {
+    const char *text = grid->last_remark;
+    if (!text)
+        return NULL;
+    grid_split(remark, text + strspn(text, "#"), grid->separator, 1,
+               &(Source){"", NULL, &(Error){0}});
+    const Record *record = remark->records;
+    if (!record || record->line != 1 || record->count != grid->records->count)
+        return NULL;
+    for (size_t j = 0; j < record->count; j++)
+        if (number_spelling(grid_cell(remark, record, j)) != SPELLING_WORD)
+            return NULL;
+    return record;
+}
+
+/* Rows with no cells at all are gone already; a lone "" is only a value in a single column. */
+static void keep_rows(Layout *layout, Grid *grid, const Record *header) {
+    const bool one_column = grid_usual_width(grid) == 1;
+    const size_t first = header ? (size_t)(header - grid->records) + 1 : 0;
+    layout->rows = grid->records + first;
+    for (size_t i = first; i < grid->record_count; i++)
+        if (one_column || grid->records[i].count > 1 || grid_extent(grid, &grid->records[i]))
+            layout->rows[layout->row_count++] = grid->records[i];
+    grid->record_count = first + layout->row_count;
+}
+
+static bool has_values(const Layout *layout, const Grid *grid, size_t cell) {
+    for (size_t i = 0; i < layout->row_count; i++)
+        if (*grid_cell(grid, &layout->rows[i], cell))
+            return true;
+    return false;
+}
+
+/* R's write.table gives the row names no place in the header. They are quoted, or words, or rising
+ * row numbers. Beside a single column they must count from 1, or "1 234" would pass for one. */
+static bool has_row_names(const Layout *layout, const Grid *grid, size_t named) {
+    double previous = 0;
+    for (size_t i = 0; i < min_size(layout->row_count, SAMPLE_RECORDS); i++) {
+        const Record *row = &layout->rows[i];
+        const char *name = grid_cell(grid, row, 0);
+        double number = 0;
+        if (!*name || (i && strcmp(name, grid_cell(grid, row - 1, 0)) == 0))
+            return false;
+        if (row->quoted || !word_starts_like_number(name))
+            continue;
+        if (name[strspn(name, "0123456789")] || !number_read(name, &number) || number <= previous ||
+            (named == 1 && number != previous + 1))
+            return false;
+        previous = number;
+    }
+    return grid_usual_width(grid) == named + 1 && has_values(layout, grid, named);
+}
+
+static const char *separator_name(char separator) {
+    static const char separators[] = ",;\t |";
+    static const char *const names[] = {"commas", "semicolons", "tabs", "spaces", "bars"};
+    const char *known = strchr(separators, separator);
+    return known ? names[known - separators] : "the separator";
+}
+
+/* A row has a cell for each name. Past the names it may have empty cells, and values only if it
+ * is just as long as the header. */
+static bool check_widths(const Layout *layout, const Grid *grid, const Heading *heading,
+                         size_t *width, const Source *source) {
+    const Record *model = heading->record ? heading->record : layout->rows;
+    const size_t full = model->count + heading->shift;
+    *width = grid_extent(heading->record ? heading->grid : grid, model) + heading->shift;
+    const size_t named = *width;
+    for (const Record *row = layout->rows; row < layout->rows + layout->row_count; row++) {
+        const size_t extent = row->count > named ? grid_extent(grid, row) : 0;
+        if (row->count < named || (extent > named && row->count != full))
+            return REFUSE(source, row->line,
+                          "%u cell%s between %s, where %s has %zu. %s Write NA for a missing "
+                          "value, start a title or a remark with '# ', or check --separator and "
+                          "--decimal.",
+                          row->count, plural(row->count), separator_name(grid->separator),
+                          heading->record && !heading->shift ? "the header" : "a row", full,
+                          row->count < named ? "Is the line cut short?"
+                                             : "Does a cell that holds the separator lack quotes?");
+        *width = max_size(*width, extent);
+    }
+    return true;
+}
+
+static void name_columns(Layout *layout, const Grid *grid, const Heading *heading, size_t width,
+                         const Source *source) {
+    layout->cells = NEW(size_t, width);
+    for (size_t j = 0; j < width; j++) {
+        const char *name = heading_name(heading, j);
+        if (!*name && width > 1 && !has_values(layout, grid, j))
+            continue;
+        if (j == 0 && width > 1 && heading->record && (!*name || strcmp(name, "Unnamed: 0") == 0)) {
+            source_note(source, 0,
+                        "the first column has no name, so it was skipped as row names. To use it, "
+                        "name it in the header.");
+            continue;
+        }
+        layout->cells[layout->names.count] = j;
+        if (*name)
+            text_list_add(&layout->names, "%s", name);
+        else
+            text_list_add(&layout->names, "V%zu", j + 1);
+    }
+}
+
+static void note_header(const Grid *grid, const Heading *heading, const Source *source) {
+    if (!heading->record) {
+        source_note(source, grid->records->line,
+                    "this line has numbers, so it was read as data, not as a header. To name the "
+                    "columns, put a line of names above it.");
+        return;
+    }
+    if (heading->grid != grid)
+        return;
+    const char *first = heading_name(heading, heading->shift);
+    if (heading->record > grid->records)
+        source_note(
+            source, heading->record->line,
+            "this line was read as the header, and those above it, from '%s', were skipped "
+            "as titles. If they are not, remove what stands between the names and the data.",
+            excerpt(grid_cell(grid, grid->records, 0)).text);
+    else if (heading->record->count == 1 && word_starts_like_number(first))
+        source_note(source, heading->record->line,
+                    "'%s' is not a number, so it was read as the column's name. If it is a value, "
+                    "correct it.",
+                    excerpt(first).text);
+}
+
+static void note_skipped(const Grid *grid, const Source *source) {
+    if (grid->empty_rows.count)
+        source_note(source, grid->empty_rows.line,
+                    "skipped %zu empty row%s among the data, starting here. If they stand for "
+                    "missing values, write NA in them.",
+                    grid->empty_rows.count, plural(grid->empty_rows.count));
+    if (grid->comments.count)
+        source_note(source, grid->comments.line,
+                    "skipped %zu comment%s among the data, starting here. To keep a row that "
+                    "starts with '#', put its first cell in quotes.",
+                    grid->comments.count, plural(grid->comments.count));
+    if (grid->folded.count)
+        source_note(source, grid->folded.line,
+                    "a quoted cell runs on over the next line, in %zu row%s starting here. If that "
+                    "is not meant, close the quote.",
+                    grid->folded.count, plural(grid->folded.count));
+}
+
+static bool lay_out(Layout *layout, Grid *grid, Heading *heading, const Source *source) {
+    if (!layout->row_count)
+        return REFUSE(source, layout->header_line,
+                      "there is a header but no row of data. Check that the export finished.");
+    if (heading->record)
+        heading->shift = has_row_names(layout, grid, heading->record->count);
+    size_t width = 0;
+    if (!check_widths(layout, grid, heading, &width, source))
+        return false;
+    note_header(grid, heading, source);
+    note_skipped(grid, source);
+    name_columns(layout, grid, heading, width, source);
+    return layout->names.count ||
+           REFUSE(source, 0, "no column has a name or a value. Check that the export finished.");
+}
+
+bool layout_find(Layout *layout, Grid *grid, const Source *source) {
+    if (!grid->record_count)
+        return REFUSE(source, 0, "the file is empty, or has only comments. Check the export.");
+    Heading heading = {grid, header_find(grid), 0};
+    keep_rows(layout, grid, heading.record);
+    Grid remark = {0};
+    if (heading.record)
+        layout->header_line = heading.record->line;
+    else
+        heading = (Heading){&remark, header_in_remark(grid, &remark), 0};
+    const bool ok = lay_out(layout, grid, &heading, source);
+    grid_free(&remark);
+    return ok;
+}
+
+void layout_free(Layout *layout) {
+    text_list_free(&layout->names);
+    free(layout->cells);
+}
