@@ -5,5 +5,5 @@ if(NOT TARGET mlvb::sdk) # built alone, against an installed SDK
 endif()
 
 mlvb_add_plugin(gandk
-  SOURCES gandk.c gamma_map.c message.c observed.c octiles.c parameters.c
+  SOURCES gandk.c gamma_map.c observed.c octiles.c parameters.c
   VECTOR_SOURCES sampler.c)

@@ -43,15 +43,15 @@ static double solved_quantile(double a, double z) {
 }
 
 void gamma_map_fit(GammaMap *map, double shape) {
-    /* t nears a straight line as the shape grows. This many nodes leave terms to spare. */
+    /* The root nears a straight line as the shape grows. This many nodes leave terms to spare. */
     const int nodes = 8 + (int)((GAMMA_MAP_MOST_TERMS - 8) / cbrt(shape));
     *map = (GammaMap){.shape = shape, .terms = nodes};
     for (int i = 0; i < nodes; i++) {
         const double x = cos(acos(-1) * (i + 0.5) / nodes), z = GAMMA_MAP_EDGE * x;
         const double t =
             shape < EXPANSION_SHAPE ? solved_quantile(shape, z) : expanded_quantile(shape, z);
-        /* c_k = (2 / nodes) sum_i t_i T_k(x_i), with c_0 halved */
-        double before = t * 2 / nodes, last = before * x;
+        /* c_k = (2 / nodes) sum_i (exp(t_i / 3) - 1) T_k(x_i), with c_0 halved */
+        double before = expm1(t / 3) * 2 / nodes, last = before * x;
         map->coefficients[0] += before / 2;
         for (int k = 1; k < nodes; k++) {
             map->coefficients[k] += last;
@@ -61,6 +61,6 @@ void gamma_map_fit(GammaMap *map, double shape) {
         }
     }
     double dropped = 0;
-    while ((dropped += fabs(map->coefficients[map->terms - 1])) < 5e-10 / sqrt(shape))
+    while ((dropped += fabs(map->coefficients[map->terms - 1])) < 1e-10 / sqrt(shape))
         map->terms--;
 }

@@ -6,14 +6,14 @@
 #define GAMMA_MAP_EDGE 8.5 /* past any normal that a 53-bit uniform can make */
 enum { GAMMA_MAP_MOST_TERMS = 64 };
 
-/* log(G / shape) as a Chebyshev series in z / GAMMA_MAP_EDGE. */
+/* cbrt(G / shape) - 1, which is nearly linear in z, as a Chebyshev series in z / GAMMA_MAP_EDGE. */
 typedef struct {
     double shape;
     int terms;
     double coefficients[GAMMA_MAP_MOST_TERMS];
 } GammaMap;
 
-/* For a whole shape of at least 1. The relative error of G is about 1e-9 / sqrt(shape). */
+/* For a whole shape of at least 1. G is positive, and its error is about 1e-9 of its sd. */
 void gamma_map_fit(GammaMap *map, double shape);
 
 static inline mlvb_vec gamma_map_at(const GammaMap *map, mlvb_vec z) {
@@ -25,5 +25,6 @@ static inline mlvb_vec gamma_map_at(const GammaMap *map, mlvb_vec z) {
         before = last;
         last = next;
     }
-    return map->shape * mlvb_vec_exp(0.5 * twice * last + (map->coefficients[0] - before));
+    const mlvb_vec root = 1.0 + (0.5 * twice * last + (map->coefficients[0] - before));
+    return map->shape * root * (root * root);
 }

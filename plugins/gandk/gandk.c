@@ -1,8 +1,7 @@
 /* The g-and-k distribution, fitted through the octiles of a series. */
-#include <stdlib.h>
-#include <string.h>
+#include <mlvb/generate.h>
+#include <mlvb/plugin.h>
 
-#include "message.h"
 #include "observed.h"
 #include "parameters.h"
 #include "sampler.h"
@@ -42,13 +41,14 @@ static bool is_set(mlvb_setup *setup, const char *name, const char *choice) {
 
 static int check_settings(mlvb_setup *setup, const Observed *observed) {
     if (is_set(setup, "simulate", "full") && observed->n > MOST_IN_FULL)
-        return refuse(setup,
-                      "simulate=full takes at most %d values, and there are %zu. Use --set "
-                      "simulate=order, whose cost does not grow with the series.",
-                      MOST_IN_FULL, observed->n);
+        return mlvb_refuse(setup,
+                           "simulate=full takes at most %d values, and there are %zu. Use --set "
+                           "simulate=order, whose cost does not grow with the series.",
+                           MOST_IN_FULL, observed->n);
     if (is_set(setup, "priors", "data") && !observed->has_summaries)
-        return refuse(setup, "priors=data needs a series to take its scale from. Give --data or "
-                             "summaries, or choose the priors with --prior.");
+        return mlvb_refuse(setup,
+                           "priors=data needs a series to take its scale from. Give --data or "
+                           "summaries, or choose the priors with --prior.");
     return 0;
 }
 
@@ -59,12 +59,15 @@ static void declare_and_observe(mlvb_setup *setup, const Observed *observed) {
     parameters_declare(setup, guess, observed->n, is_set(setup, "priors", "data"));
     for (size_t j = 0; j < SUMMARIES; j++)
         setup->observe(setup, names[j], observed->summaries[j]);
-    if (is_set(setup, "simulate", "order") && !quantile_rises(guess))
-        caution(setup,
-                "The summaries point to g near %.2g and k near %.2g, where the g-and-k quantile "
-                "function is not monotone and simulate=order is only approximate. Compare with "
-                "--set simulate=full, which takes up to %d values.",
-                guess[THETA_G], guess[THETA_K], MOST_IN_FULL);
+    if (is_set(setup, "simulate", "order") && !quantile_rises(guess)) {
+        char message[400];
+        snprintf(message, sizeof message,
+                 "The summaries point to g near %.2g and k near %.2g, where the g-and-k quantile "
+                 "function is not monotone and simulate=order is only approximate. Compare with "
+                 "--set simulate=full, which takes up to %d values.",
+                 guess[THETA_G], guess[THETA_K], MOST_IN_FULL);
+        setup->warn(setup, message);
+    }
 }
 
 /* A gap's shape is the number of ranks that it spans. The eight have at most three values. */
@@ -91,7 +94,7 @@ static void choose_simulation(mlvb_setup *setup, GandK *state, mlvb_model *model
         state->simulate = state->sampler->simulate_full;
         model->normals = n;
         model->scratch_bytes = n * FULL_SCRATCH_BYTES;
-        model->nanoseconds = 15 * (double)n;
+        model->nanoseconds = 12 * (double)n;
     } else {
         state->simulate = state->sampler->simulate_order;
         fit_gaps(state);
@@ -112,9 +115,9 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
         declare_and_observe(setup, &observed);
 
     const size_t name_size = strlen(observed.column) + 1;
-    GandK *state = malloc(sizeof *state + name_size);
+    GandK *state = mlvb_allocate(setup, sizeof *state + name_size);
     if (!state)
-        return refuse(setup, "Out of memory.");
+        return 1;
     memcpy(state->column, observed.column, name_size);
     state->octiles = octiles_of(observed.n);
     choose_simulation(setup, state, model);
@@ -143,15 +146,16 @@ static void summarize_gradient(const mlvb_batch *batch, const double *x, const d
 static void generate(const void *model, const double *theta, mlvb_stream *stream, mlvb_sink *sink) {
     const GandK *state = model;
     const size_t n = state->octiles.n;
-    double *series = n <= MOST_GENERATED ? malloc(n * sizeof *series) : NULL;
-    if (!series) {
-        sink->fail(sink, "A generated series must fit in memory and have at most 100 million "
-                         "values. Lower n.");
+    if (n > MOST_GENERATED) {
+        sink->fail(sink, "A generated series has at most 100 million values. Lower n.");
         return;
     }
+    double *series = mlvb_new_column(sink, n);
+    if (!series)
+        return;
     bool finite = true;
     for (size_t i = 0; i < n; i++) {
-        series[i] = quantile_at(theta, mlvb_vec_normal_quantile(stream->uniform(stream)));
+        series[i] = quantile_at(theta, mlvb_draw_normal(stream, 0, 1));
         finite = finite && isfinite(series[i]);
     }
     if (finite)
@@ -162,28 +166,11 @@ static void generate(const void *model, const double *theta, mlvb_stream *stream
     free(series);
 }
 
-static const void *extension(const char *name) {
-    static const mlvb_generator generator = {sizeof generator, generate};
-    return strcmp(name, MLVB_GENERATOR) == 0 ? &generator : NULL;
-}
+MLVB_GENERATOR_EXTENSION(extension, generate)
 
-const mlvb_plugin *mlvb_entry(void) {
-    static const mlvb_plugin plugin = {
-        .abi_version = MLVB_ABI_VERSION,
-        .flags = MLVB_BATCHED,
-        .size = sizeof plugin,
-        .name = "gandk",
-        .version = "1.0.0",
+MLVB_PLUGIN(
+        .flags = MLVB_BATCHED, .name = "gandk", .version = "1.0.0",
         .help = "The g-and-k distribution: location, scale, skewness and tail weight of a series",
-        .settings = settings,
-        .setting_count = sizeof settings / sizeof *settings,
-        .create = create,
-        .destroy = free,
-        .simulate = simulate,
-        .simulate_gradient = simulate_gradient,
-        .summarize = summarize,
-        .summarize_gradient = summarize_gradient,
-        .extension = extension,
-    };
-    return &plugin;
-}
+        .settings = settings, .setting_count = MLVB_COUNT(settings), .create = create,
+        .destroy = free, .simulate = simulate, .simulate_gradient = simulate_gradient,
+        .summarize = summarize, .summarize_gradient = summarize_gradient, .extension = extension)

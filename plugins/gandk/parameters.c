@@ -3,8 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "message.h"
-
 #define PRIOR_SD 2.0 /* of A, log B, g and log(k + 1/2) in the paper */
 
 static const mlvb_parameter paper[PARAMETERS] = {
@@ -64,12 +62,15 @@ void parameters_declare_unseen(mlvb_setup *setup) {
 }
 
 static void check_paper_priors(mlvb_setup *setup, const double *guess) {
-    if (fabs(guess[THETA_A]) > 3 * PRIOR_SD || fabs(log(guess[THETA_B])) > 3 * PRIOR_SD)
-        caution(setup,
-                "The series has A near %.3g and B near %.3g, but the default priors, normal(0, 2) "
-                "on A and on log B, are for values of order 1. Unless you have replaced them with "
-                "--prior, use --set priors=data.",
-                guess[THETA_A], guess[THETA_B]);
+    if (fabs(guess[THETA_A]) > 3 * PRIOR_SD || fabs(log(guess[THETA_B])) > 3 * PRIOR_SD) {
+        char message[400];
+        snprintf(message, sizeof message,
+                 "The series has A near %.3g and B near %.3g, but the default priors, normal(0, 2) "
+                 "on A and on log B, are for values of order 1. Unless you have replaced them with "
+                 "--prior, use --set priors=data.",
+                 guess[THETA_A], guess[THETA_B]);
+        setup->warn(setup, message);
+    }
 }
 
 void parameters_declare(mlvb_setup *setup, const double *guess, size_t n, bool scaled_priors) {
@@ -87,10 +88,12 @@ void parameters_declare(mlvb_setup *setup, const double *guess, size_t n, bool s
         check_paper_priors(setup, guess);
     }
 
-    /* sqrt(n) times the posterior sd, by the delta method for a series that is near normal. A start
-     * is three times as wide, but stays within reach of the prior and clear of the bounds. */
-    const double sd[PARAMETERS] = {1.25 * b, 2 * b, 5.5 + fabs(guess[THETA_G]), 3};
-    const double widest[PARAMETERS] = {b, b, PRIOR_SD, guess[THETA_K] + 0.5};
+    /* Roughly sqrt(n) times the guess's sampling sd, and so the posterior's. A start is three times
+     * as wide, but stays within reach of the prior and clear of the bounds. */
+    const double g = fabs(guess[THETA_G]), k = guess[THETA_K];
+    const double sd[PARAMETERS] = {1.25 * b, (2 + k + g / 3) * b, (5 + 3 * k) * (1 + g * g / 8),
+                                   2 + 1.7 * k + g / 3};
+    const double widest[PARAMETERS] = {b, b, PRIOR_SD, k + 0.5};
     for (size_t j = 0; j < PARAMETERS; j++) {
         parameters[j].start = guess[j];
         parameters[j].scale = fmin(3 * sd[j] / sqrt((double)n), widest[j]);

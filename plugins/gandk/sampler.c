@@ -54,6 +54,27 @@ static void transform_scores(const mlvb_batch *batch, double *x) {
     }
 }
 
+/* The normal quantile. An octile is seldom in a tail, and elsewhere the ratio of polynomials in
+ * Wichura's algorithm AS 241 saves a logarithm. */
+static mlvb_vec score_of(mlvb_vec u) {
+    static const double above[8] = {
+        3.387132872796366608,  133.14166789178437745, 1971.5909503065514427, 13731.693765509461125,
+        45921.953931549871457, 67265.770927008700853, 33430.575583588128105, 2509.0809287301226727};
+    static const double below[8] = {1,
+                                    42.313330701600911252,
+                                    687.1870074920579083,
+                                    5394.1960214247511077,
+                                    21213.794301586595867,
+                                    39307.89580009271061,
+                                    28729.085735721942674,
+                                    5226.495278852545925};
+    const mlvb_vec q = u - 0.5, r = 0.425 * 0.425 - q * q, zero = mlvb_vec_all(0);
+    const mlvb_vec z = q * mlvb_vec_polynomial(above, 8, r) / mlvb_vec_polynomial(below, 8, r);
+    if (mlvb_vec_any_less(r, zero))
+        return mlvb_vec_if_less(r, zero, mlvb_vec_normal_quantile(u), z);
+    return z;
+}
+
 /* The r-th of n sorted uniforms is T_r / T_(n+1), where T sums standard exponentials. So T grows by
  * a gamma variate over each gap, and by one exponential within each pair. */
 static void simulate_order(const mlvb_batch *batch, double *x) {
@@ -75,7 +96,7 @@ static void simulate_order(const mlvb_batch *batch, double *x) {
             mlvb_vec_store(z + r * stride + i, sums[r] * inverse);
     }
     for (size_t i = 0; i < ORDER_STATISTICS * stride; i += MLVB_WIDTH)
-        mlvb_vec_store(z + i, mlvb_vec_normal_quantile(mlvb_vec_load(z + i)));
+        mlvb_vec_store(z + i, score_of(mlvb_vec_load(z + i)));
     transform_scores(batch, x);
 }
 

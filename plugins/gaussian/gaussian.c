@@ -1,14 +1,13 @@
 /* The toy of He, Xu and Wang: y_i ~ N(theta, 1), with a standard normal prior. */
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#include <mlvb/generate.h>
+#include <mlvb/plugin.h>
+#include <mlvb/summary.h>
 
 #include "shift.h"
 
 enum {
-    HANDFUL = 8,          /* the most values that are their own summaries by default */
-    MOST_SUMMARIES = 100, /* and the most on request */
-    MESSAGE_SIZE = 300
+    HANDFUL = 8,         /* the most values that are their own summaries by default */
+    MOST_SUMMARIES = 100 /* and the most on request */
 };
 
 typedef struct {
@@ -36,13 +35,6 @@ static const mlvb_setting settings[] = {
      .upper = 1e8},
 };
 
-static double mean_of(const mlvb_column *y) {
-    double mean = 0;
-    for (size_t i = 0; i < y->rows; i++)
-        mean += y->values[i] / (double)y->rows;
-    return mean;
-}
-
 static void declare_theta(mlvb_setup *setup, double start) {
     setup->declare(setup, &(mlvb_parameter){.size = sizeof(mlvb_parameter),
                                             .name = "theta",
@@ -53,28 +45,28 @@ static void declare_theta(mlvb_setup *setup, double start) {
 }
 
 /* The mean alone cannot show that the variance is wrong, so the fit would never notice. */
-static void check_variance(mlvb_setup *setup, const mlvb_column *y, double mean) {
-    const double df = (double)y->rows - 1;
-    double variance = 0;
-    for (size_t i = 0; i < y->rows; i++)
-        variance += (y->values[i] - mean) * (y->values[i] - mean) / df;
+static void check_variance(mlvb_setup *setup, const mlvb_column *y) {
+    const double df = (double)y->rows - 1, sd = mlvb_sd(y->values, y->rows), variance = sd * sd;
     /* Wilson and Hilferty: the cube root of chi^2 / df is near N(1 - 2 / (9 df), 2 / (9 df)). */
     const double spread = 2 / (9 * df);
     if (fabs(cbrt(variance) - 1 + spread) < 5 * sqrt(spread) || fabs(variance - 1) < 0.1)
         return;
-    char message[MESSAGE_SIZE];
+    char message[400];
     snprintf(message, sizeof message,
              "The data have sd %.3g, but this model fixes it at 1, so the posterior has the wrong "
              "width. Divide the data by their known sd, or fit gandk, which has a scale.",
-             sqrt(variance));
+             sd);
     setup->warn(setup, message);
 }
 
 static int observe(mlvb_setup *setup, const mlvb_column *y, Gaussian *model) {
-    const double mean = mean_of(y);
+    const double mean = mlvb_mean(y->values, y->rows);
+    if (!(fabs(mean) < 1e100))
+        return mlvb_refuse(setup, "The values are too large: their mean is %g. Change the units.",
+                           mean);
     declare_theta(setup, mean);
     if (y->rows > HANDFUL)
-        check_variance(setup, y, mean);
+        check_variance(setup, y);
 
     const char *summaries = setup->setting(setup, "summaries");
     if (summaries ? strcmp(summaries, "mean") == 0 : y->rows > HANDFUL) {
@@ -82,18 +74,17 @@ static int observe(mlvb_setup *setup, const mlvb_column *y, Gaussian *model) {
         setup->observe(setup, "mean", mean);
         return 0;
     }
-    char text[MESSAGE_SIZE];
-    if (y->rows > MOST_SUMMARIES) {
-        snprintf(text, sizeof text,
-                 "summaries=data takes at most %d values, and the data have %zu: no simulation "
-                 "would come near them all. Use --set summaries=mean, which loses nothing.",
-                 MOST_SUMMARIES, y->rows);
-        return setup->refuse(setup, text);
-    }
+    if (y->rows > MOST_SUMMARIES)
+        return mlvb_refuse(
+            setup,
+            "summaries=data takes at most %d values, and the data have %zu: no simulation "
+            "would come near them all. Use --set summaries=mean, which loses nothing.",
+            MOST_SUMMARIES, y->rows);
     model->entries = y->rows;
     for (size_t i = 0; i < y->rows; i++) {
-        snprintf(text, sizeof text, "y%zu", i + 1);
-        setup->observe(setup, text, y->values[i]);
+        char name[24];
+        snprintf(name, sizeof name, "y%zu", i + 1);
+        setup->observe(setup, name, y->values[i]);
     }
     return 0;
 }
@@ -104,14 +95,11 @@ static int read_data(mlvb_setup *setup, Gaussian *model) {
     if (!y)
         return 1;
     const double n = setup->number(setup, "n");
-    if (!isnan(n) && n != (double)y->rows) {
-        char message[MESSAGE_SIZE];
-        snprintf(message, sizeof message,
-                 "n is %.0f, but the data have %zu values. Leave out --set n: it is for "
-                 "generating without --data.",
-                 n, y->rows);
-        return setup->refuse(setup, message);
-    }
+    if (!isnan(n) && n != (double)y->rows)
+        return mlvb_refuse(setup,
+                           "n is %.0f, but the data have %zu values. Leave out --set n: it is for "
+                           "generating without --data.",
+                           n, y->rows);
     model->n = y->rows;
     model->column = y->name;
     return observe(setup, y, model);
@@ -121,23 +109,24 @@ static int start_without_data(mlvb_setup *setup, Gaussian *model) {
     declare_theta(setup, 0);
     const double n = setup->number(setup, "n");
     if (isnan(n))
-        return setup->refuse(setup, "There are no data. Give --data FILE with one column of "
-                                    "numbers, or --set n=N to generate N values.");
+        return mlvb_refuse(setup, "There are no data. Give --data FILE with one column of "
+                                  "numbers, or --set n=N to generate N values.");
     const char *column = setup->setting(setup, "column");
     model->n = (size_t)n;
-    model->column = column ? column : "y";
+    model->column = column ? column : model->column;
     return 0;
 }
 
 static int create(mlvb_setup *setup, mlvb_model *model) {
-    Gaussian gaussian = {.shift = MLVB_VECTOR_PICK(shift, setup->isa), .entries = 1, .sd = 1};
+    Gaussian gaussian = {
+        .shift = MLVB_VECTOR_PICK(shift, setup->isa), .entries = 1, .sd = 1, .column = "y"};
     if (setup->rows ? read_data(setup, &gaussian) : start_without_data(setup, &gaussian))
         return 1;
     /* The name follows the state in one block, as a setting's text does not outlive this call. */
     const size_t name_size = strlen(gaussian.column) + 1;
-    Gaussian *state = malloc(sizeof *state + name_size);
+    Gaussian *state = mlvb_allocate(setup, sizeof *state + name_size);
     if (!state)
-        return setup->refuse(setup, "Out of memory.");
+        return 1;
     *state = gaussian;
     state->column = memcpy(state + 1, gaussian.column, name_size);
     model->state = state;
@@ -171,39 +160,20 @@ static void summarize_gradient(const mlvb_batch *batch, const double *x, const d
 
 static void generate(const void *state, const double *theta, mlvb_stream *stream, mlvb_sink *sink) {
     const Gaussian *model = state;
-    double *y = malloc(model->n * sizeof *y);
-    if (!y) {
-        sink->fail(sink, "Out of memory for the values. Lower n.");
+    double *y = mlvb_new_column(sink, model->n);
+    if (!y)
         return;
-    }
     for (size_t i = 0; i < model->n; i++)
-        y[i] = theta[0] + mlvb_vec_normal_quantile(stream->uniform(stream));
+        y[i] = mlvb_draw_normal(stream, theta[0], 1);
     sink->column(sink, model->column, model->n, y, NULL);
     free(y);
 }
 
-static const void *extension(const char *name) {
-    static const mlvb_generator generator = {sizeof generator, generate};
-    return strcmp(name, MLVB_GENERATOR) == 0 ? &generator : NULL;
-}
+MLVB_GENERATOR_EXTENSION(extension, generate)
 
-const mlvb_plugin *mlvb_entry(void) {
-    static const mlvb_plugin plugin = {
-        .abi_version = MLVB_ABI_VERSION,
-        .flags = MLVB_BATCHED,
-        .size = sizeof plugin,
-        .name = "gaussian",
-        .version = "1.0.0",
-        .help = "The mean of normal data with unit variance: a toy with a known answer",
-        .settings = settings,
-        .setting_count = sizeof settings / sizeof *settings,
-        .create = create,
-        .destroy = free,
-        .simulate = simulate,
-        .simulate_gradient = simulate_gradient,
-        .summarize = summarize,
-        .summarize_gradient = summarize_gradient,
-        .extension = extension,
-    };
-    return &plugin;
-}
+MLVB_PLUGIN(.flags = MLVB_BATCHED, .name = "gaussian", .version = "1.0.0",
+            .help = "The mean of normal data with unit variance: a toy with a known answer",
+            .settings = settings, .setting_count = MLVB_COUNT(settings), .create = create,
+            .destroy = free, .simulate = simulate, .simulate_gradient = simulate_gradient,
+            .summarize = summarize, .summarize_gradient = summarize_gradient,
+            .extension = extension)

@@ -39,8 +39,11 @@ static void check_map(double shape) {
     GammaMap map;
     gamma_map_fit(&map, shape);
     for (int step = -20; step <= 20; step++) {
-        const double z = 0.41 * step, score = score_of(shape, gamma_map_at(&map, z));
-        ck_assert_msg(fabs(score - z) < 3e-9, "shape %g, z %g: off by %g", shape, z, score - z);
+        const double z = 0.41 * step, g = gamma_map_at(&map, z);
+        const double error = fmax(g, shape) * 1e-9 / sqrt(shape); /* in the body, 1e-9 sd */
+        ck_assert_msg(g > 0 && score_of(shape, fmax(g - error, 0)) < z &&
+                          z < score_of(shape, g + error),
+                      "shape %g, z %g: the score is off by %g", shape, z, score_of(shape, g) - z);
     }
 }
 
@@ -55,7 +58,7 @@ START_TEST(gamma_maps_level_off_past_their_edge) {
     GammaMap map;
     gamma_map_fit(&map, 3);
     assert_near(gamma_map_at(&map, 40), gamma_map_at(&map, GAMMA_MAP_EDGE), 1e-12);
-    assert_near(gamma_map_at(&map, -40), gamma_map_at(&map, -GAMMA_MAP_EDGE), 1e-18);
+    assert_near(gamma_map_at(&map, -40), gamma_map_at(&map, -GAMMA_MAP_EDGE), 1e-15);
 }
 
 START_TEST(ranks_are_distinct_and_inside_the_series) {

@@ -13,6 +13,13 @@ static Host *start(size_t n, const char *simulate) {
                                 .settings = {"summaries=3,2,0.4,1.6", length, simulate}});
 }
 
+static void summaries_of_octiles(const double *e, double *s) {
+    s[0] = e[4];
+    s[1] = e[6] - e[2];
+    s[2] = (e[6] + e[2] - 2 * e[4]) / s[1];
+    s[3] = (e[7] - e[5] + e[3] - e[1]) / s[1];
+}
+
 /* The summaries of the whole series that z makes, straight from their definition. */
 static void summaries_by_sorting(const double *theta, const double *z, size_t stride, size_t n,
                                  double *s) {
@@ -25,10 +32,7 @@ static void summaries_by_sorting(const double *theta, const double *z, size_t st
     gsl_sort(y, 1, n);
     for (int j = 1; j < 8; j++)
         e[j] = gsl_stats_quantile_from_sorted_data(y, 1, n, j / 8.0);
-    s[0] = e[4];
-    s[1] = e[6] - e[2];
-    s[2] = (e[6] + e[2] - 2 * e[4]) / s[1];
-    s[3] = (e[7] - e[5] + e[3] - e[1]) / s[1];
+    summaries_of_octiles(e, s);
     free(y);
 }
 
@@ -117,6 +121,40 @@ START_TEST(a_vast_series_has_the_asymptotic_distribution) {
     host_free(host);
 }
 
+/* The summaries of the normal series that one sample's v stands for, by GSL's quantiles. */
+static void summaries_from_spacings(const double *v, size_t stride, size_t n, double *s) {
+    double sums[7][2], weights[7], total = 0, e[8], reached = 0;
+    for (size_t j = 0; j < 8; j++) {
+        const double place = j < 7 ? 1 + (double)((n - 1) * (j + 1)) / 8 : (double)n + 1;
+        total += gsl_cdf_gamma_Pinv(gsl_cdf_ugaussian_P(v[j * stride]), floor(place) - reached, 1);
+        if (j == 7)
+            break;
+        sums[j][0] = total;
+        sums[j][1] = total -= log(v[(8 + j) * stride]);
+        weights[j] = place - floor(place);
+        reached = floor(place) + 1;
+    }
+    for (size_t j = 0; j < 7; j++)
+        e[j + 1] = (1 - weights[j]) * gsl_cdf_ugaussian_Pinv(sums[j][0] / total) +
+                   weights[j] * gsl_cdf_ugaussian_Pinv(sums[j][1] / total);
+    summaries_of_octiles(e, s);
+}
+
+START_TEST(order_matches_exact_spacings) {
+    const size_t n = lengths[_i], count = 64;
+    Host *host = start(n, "simulate=order");
+    Samples *samples = samples_new(host, count, (double[]){0, 1, 0, 0}, 1);
+    samples_simulate(samples);
+    for (size_t i = 0; i < count; i++) {
+        double s[4];
+        summaries_from_spacings(samples->v + i, count, n, s);
+        for (size_t j = 0; j < 4; j++)
+            assert_near(samples->s[j * count + i], s[j], 1e-9 * (1 + fabs(s[j])));
+    }
+    samples_free(samples);
+    host_free(host);
+}
+
 START_TEST(location_and_scale_cost_no_digits) {
     const size_t count = 16;
     Host *host = start(1000, "simulate=order");
@@ -135,6 +173,7 @@ START_TEST(location_and_scale_cost_no_digits) {
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, full_matches_sorting_the_series, 0, COUNT_OF(thetas));
     tcase_add_loop_test(tests, order_matches_full_in_distribution, 0, COUNT_OF(lengths));
+    tcase_add_loop_test(tests, order_matches_exact_spacings, 0, COUNT_OF(lengths));
     tcase_add_test(tests, a_vast_series_has_the_asymptotic_distribution);
     tcase_add_test(tests, location_and_scale_cost_no_digits);
 }

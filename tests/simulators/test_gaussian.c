@@ -76,6 +76,7 @@ START_TEST(refusals_name_cause_and_remedy) {
     assert_refused((Request){GAUSSIAN, {"n=5"}, values, 4}, "have 4 values", "Leave out");
     assert_refused((Request){GAUSSIAN, {"summaries=data"}, values, 101}, "at most 100",
                    "summaries=mean");
+    assert_refused((Request){GAUSSIAN, {0}, (double[]){1e308, 1e308}, 2}, "too large", "units");
     assert_refused((Request){GAUSSIAN, {"column=x"}, values, 4}, "no such column", "series");
 }
 
