@@ -1,5 +1,6 @@
 if(NOT TARGET mlvb::sdk) # built alone, against an installed SDK
   cmake_minimum_required(VERSION 3.18)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build")
   project(gandk LANGUAGES C)
   find_package(mlvb REQUIRED)
 endif()
