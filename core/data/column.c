@@ -80,21 +80,21 @@ static bool is_factor(Column *column, size_t numbers) {
 }
 
 const mlvb_column *column_read(Column *column, int32_t as, const Source *source) {
-    if (as != MLVB_COLUMN_LABELS && column->numbers.values)
-        return &column->numbers;
-    if (!check_complete(column, source))
-        return NULL;
     if (as == MLVB_COLUMN_LABELS)
-        return read_labels(column);
+        return check_complete(column, source) ? read_labels(column) : NULL;
+    if (column->numbers.values)
+        return &column->numbers;
     const size_t rows = column->layout->row_count;
     double *values = NEW(double, rows);
     size_t first_bad = 0;
     const size_t numbers = parse_numbers(column, values, &first_bad);
-    if (numbers == rows && !column->unclear.length) {
+    if (rows && numbers == rows && !column->unclear.length) {
         column->numbers = (mlvb_column){sizeof(mlvb_column), column->name, rows, values, 0, NULL};
         return &column->numbers;
     }
     free(values);
+    if (!check_complete(column, source))
+        return NULL;
     if (column->unclear.length)
         source_error(source, column->unclear_line, "%s", column->unclear.data);
     else if (as == MLVB_COLUMN_EITHER && is_factor(column, numbers))

@@ -1,6 +1,9 @@
 #include "data/decimal.h"
 
+#include <string.h>
+
 #include "data/number.h"
+#include "data/word.h"
 
 /* How a column spells its cells: how many in each way, and the first row of each. */
 typedef struct {
@@ -87,14 +90,12 @@ static void note_assumption(const Column *column, const Census *census, Proof fi
                     example(column, census, SPELLING_COMMA).text);
 }
 
-/* Most files are plain already: separated by commas, with nothing in a cell to rewrite. */
+/* Most files have nothing to rewrite, and no semicolons to cast doubt on their points. */
 static bool is_plain(const Grid *grid) {
-    unsigned char any = 0;
-    for (size_t i = 0; i < grid->store.length; i++) {
-        const unsigned char c = (unsigned char)grid->store.data[i];
-        any |= (c == ',') | (c == ' ') | (c == '\'') | (c >= 0x80);
-    }
-    return !any && grid->separator == ',';
+    for (const char *ornament = ", '"; *ornament; ornament++)
+        if (memchr(grid->store, *ornament, grid->store_length))
+            return false;
+    return is_ascii(grid->store, grid->store_length) && grid->separator != ';';
 }
 
 void decimal_settle(Column *columns, size_t count, char stated, const Source *source) {

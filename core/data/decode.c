@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "data/signature.h"
+#include "data/word.h"
 #include "support/memory.h"
 
 typedef struct {
@@ -39,15 +40,9 @@ static const char *unmarked_utf16(const char *bytes, size_t length) {
     return 2 * zeros[0] > pairs && 8 * zeros[1] < pairs ? "UTF-16BE" : NULL;
 }
 
-static bool is_ascii(const char *bytes, size_t length) {
-    unsigned char bits = 0;
-    for (size_t i = 0; i < length; i++)
-        bits |= (unsigned char)bytes[i];
-    return bits < 0x80;
-}
-
-static bool is_control(char c) {
-    return (unsigned char)c < ' ' && c != '\n' && c != '\r' && c != '\t';
+/* Without branches, so that a loop over it runs in vectors. */
+static unsigned char is_control(char c) {
+    return ((unsigned char)c < ' ') & (c != '\n') & (c != '\r') & (c != '\t');
 }
 
 /* The number of the line that this offset is on. */
@@ -60,7 +55,7 @@ static size_t line_at(const char *bytes, size_t offset) {
 
 static bool check_for_controls(const char *bytes, size_t length, const Source *source) {
     unsigned char any = 0;
-    for (size_t i = 0; i < length; i++) /* no early exit, so that it runs in vectors */
+    for (size_t i = 0; i < length; i++)
         any |= is_control(bytes[i]);
     for (size_t i = 0; any && i < length; i++)
         if (is_control(bytes[i]))

@@ -48,10 +48,13 @@ static void add_cell(void *cell, size_t length, void *context) {
         grid->cell_capacity = 2 * grid->cell_capacity + 1024;
         grid->starts = reallocate(grid->starts, grid->cell_capacity, sizeof *grid->starts);
     }
-    grid->starts[grid->cell_count++] = (uint32_t)grid->store.length;
+    grid->starts[grid->cell_count++] = (uint32_t)grid->store_length;
     const char *start = trim(cell ? cell : "", &length);
-    text_append(&grid->store, start, length + 1);
-    grid->store.data[grid->store.length - 1] = '\0';
+    char *copy = grid->store + grid->store_length;
+    grid->store_length += length + 1;
+    while (length--) /* cells are too short for memcpy to pay */
+        *copy++ = *start++;
+    copy[0] = copy[1] = '\0';
 }
 
 static void end_record(int terminator, void *context) {
@@ -160,7 +163,9 @@ static bool split_line(Splitter *splitter, const char *line, size_t length, cons
 static void *grow_cell_buffer(void *block, size_t size) { return reallocate(block, size, 1); }
 
 bool grid_split(Grid *grid, const char *text, char separator, size_t most, const Source *source) {
-    *grid = (Grid){.separator = separator};
+    /* Each cell's NUL takes the place of the separator or line end after it. */
+    *grid = (Grid){.separator = separator, .store = reallocate(NULL, strlen(text) + 1, 1)};
+    *grid->store = '\0';
     Splitter splitter = {.grid = grid};
     csv_init(&splitter.parser, CSV_STRICT | CSV_REPALL_NL | CSV_APPEND_NULL | CSV_EMPTY_IS_NULL);
     csv_set_delim(&splitter.parser, (unsigned char)separator);
@@ -180,7 +185,7 @@ bool grid_split(Grid *grid, const char *text, char separator, size_t most, const
 }
 
 void grid_free(Grid *grid) {
-    text_free(&grid->store);
+    free(grid->store);
     free(grid->starts);
     free(grid->records);
     *grid = (Grid){0};

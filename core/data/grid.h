@@ -25,7 +25,8 @@ typedef struct {
 
 typedef struct {
     char separator; /* ' ' stands for any run of spaces and tabs */
-    Text store;     /* the cells, trimmed, each ending in NUL */
+    char *store;    /* the cells, trimmed, each ending in NUL; and an empty one after them */
+    size_t store_length;
     uint32_t *starts;
     size_t cell_count, cell_capacity;
     Record *records; /* all but comments and empty rows */
@@ -50,8 +51,8 @@ static inline size_t grid_sample_size(const Grid *grid) {
 
 /* Past the record's end, cells are empty. */
 static inline char *grid_cell(const Grid *grid, const Record *record, size_t cell) {
-    return grid->store.data +
-           (cell < record->count ? grid->starts[record->first + cell] : grid->store.length);
+    return grid->store +
+           (cell < record->count ? grid->starts[record->first + cell] : grid->store_length);
 }
 
 /* The number of cells up to the record's last that is not empty. */

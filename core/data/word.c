@@ -12,6 +12,13 @@
 #include "support/memory.h"
 #include "support/text.h"
 
+bool is_ascii(const char *bytes, size_t length) {
+    unsigned char bits = 0;
+    for (size_t i = 0; i < length; i++)
+        bits |= (unsigned char)bytes[i];
+    return bits < 0x80;
+}
+
 bool word_is_missing(const char *cell) {
     static const char *const spellings[] = {
         "",    ".",    "NA",   "N/A",  "n/a",     "<NA>",    "NaN",   "nan",   "-nan",   "NAN",
@@ -73,11 +80,8 @@ char *word_fold_case(const char *word) {
 
 /* Writes the word in ASCII letters, if it is short and each of its characters has such a form. */
 static bool transliterate(const char *word, char *ascii, size_t size) {
-    size_t left = 0;
-    unsigned bits = 0;
-    for (; word[left]; left++)
-        bits |= (unsigned char)word[left];
-    if (bits < 0x80)
+    size_t left = strlen(word);
+    if (is_ascii(word, left))
         return false;
     const locale_t previous = use_unicode();
     iconv_t converter = iconv_open("ASCII//TRANSLIT", "UTF-8");

@@ -2,6 +2,9 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
+
+bool is_ascii(const char *bytes, size_t length);
 
 /* Empty, or one of the ways that programs write "no value": NA, NaN, ".", #N/A and so on. */
 bool word_is_missing(const char *cell);
