@@ -19,19 +19,26 @@ static void split_sample(Grid *grid, const char *text, char separator) {
     grid_split(grid, text, separator, SAMPLE_RECORDS, &(Source){"", NULL, &(Error){0}});
 }
 
+/* As the first part of `1 "a;b"` does, if it is split at the semicolon. */
+static bool ends_inside_quotes(const char *cell) {
+    const char *quote = strrchr(cell, '"');
+    return quote && quote > cell && strchr(" \t,;", quote[-1]);
+}
+
 static Trial judge(const Grid *grid) {
     Trial trial = {.separator = grid->separator};
     const size_t width = grid_usual_width(grid);
     size_t padded = 0;
     for (size_t i = 0; width > 1 && i < grid->record_count; i++) {
         const Record *record = &grid->records[i];
-        if (record->count != width)
+        if (record->count != width || ends_inside_quotes(grid_cell(grid, record, 0)))
             continue;
         bool loose = false;
         for (size_t j = 0; j < width; j++) {
             const char *cell = grid_cell(grid, record, j);
             const char *comma = strrchr(cell, ',');
-            loose |= comma && number_spelling(cell) == SPELLING_WORD;
+            const bool was_quoted = comma && strchr(cell, grid->separator);
+            loose |= comma && !was_quoted && number_spelling(cell) == SPELLING_WORD;
             padded += j == 0 && comma && !comma[1];
         }
         trial.agreeing++;
@@ -56,7 +63,8 @@ static bool beats_comma(const Trial *rival, const Trial *comma) {
     if (!rival->agreeing || rival->pads_commas)
         return false;
     if (rival->separator == ' ' && comma->agreeing)
-        return rival->agreeing >= comma->agreeing && !rival->loose_commas;
+        return rival->agreeing > 2 * comma->agreeing + 1 ||
+               (rival->agreeing >= comma->agreeing && !rival->loose_commas);
     return rival->agreeing >= comma->agreeing ||
            (2 * rival->agreeing > comma->agreeing && 2 * rival->loose_commas < rival->agreeing);
 }
@@ -68,10 +76,12 @@ static char best_rival(const char *text, const Trial *comma) {
         if (trial.agreeing > best.agreeing && beats_comma(&trial, comma))
             best = trial;
     }
-    if (best.separator)
-        return best.separator;
+    /* Spaces stand in labels and dates, so they must fit far better, and by more than a title and
+     * a header: as they do where tabs only line the columns up. */
     const Trial space = try_separator(text, ' ');
-    return beats_comma(&space, comma) ? ' ' : '\0';
+    const bool fits = !best.separator || (space.agreeing > best.agreeing + 2 &&
+                                          3 * space.agreeing > 4 * best.agreeing);
+    return (char)(fits && beats_comma(&space, comma) ? ' ' : best.separator);
 }
 
 /* What lines such as 0,5 say about being one number or two. */

@@ -150,14 +150,16 @@ static bool split_line(Splitter *splitter, const char *line, size_t length, cons
         return REFUSE(source, splitter->record.line,
                       "a quote is not closed, or stands in the middle of a cell. Put quotes around "
                       "whole cells, and write \"\" for one inside; or check --separator.");
-    if (splitter->record.count > TABLE_MAX_COLUMNS)
-        return REFUSE(source, splitter->record.line,
-                      "there are more columns than the limit of %d. Put each observation on a "
-                      "line of its own, and keep only the columns that the model uses.",
-                      TABLE_MAX_COLUMNS);
+    const bool too_wide = splitter->record.count > TABLE_MAX_COLUMNS;
+    if (too_wide) /* the record is kept, as evidence for this separator */
+        splitter->record.count = TABLE_MAX_COLUMNS;
     if (!splitter->open)
         keep_record(splitter);
-    return true;
+    return !too_wide ||
+           REFUSE(source, splitter->record.line,
+                  "there are more columns than the limit of %d. Put each observation on a "
+                  "line of its own, and keep only the columns that the model uses.",
+                  TABLE_MAX_COLUMNS);
 }
 
 static void *grow_cell_buffer(void *block, size_t size) { return reallocate(block, size, 1); }

@@ -105,7 +105,11 @@ const Record *header_find(const Grid *grid) {
         if (grid_extent(grid, record) > width)
             continue;
         const size_t names = count_names(grid, record);
-        if (!header || names > most || (names && names == most && reads_like_title(grid, header))) {
+        /* Between spaces a title has a name for every word, even above the row names. */
+        const bool as_many =
+            names == most || (grid->separator == ' ' && names + 1 == width &&
+                              (record->count == names || !*grid_cell(grid, record, 0)));
+        if (!header || names > most || (names && as_many && reads_like_title(grid, header))) {
             header = record;
             most = names;
         }

@@ -70,7 +70,7 @@ static bool has_row_names(const Layout *layout, const Grid *grid, size_t named) 
             return false;
         previous = number;
     }
-    return grid_usual_width(grid) == named + 1 && has_values(layout, grid, named);
+    return layout->rows->count == named + 1 && has_values(layout, grid, named);
 }
 
 static const char *separator_name(char separator) {

@@ -1,0 +1,99 @@
+#include "common/suite.h"
+#include "data/reading.h"
+
+static size_t found(const Table *table, const char *name) {
+    size_t column = 0;
+    Error error = {0};
+    ck_assert(table_has(table, name));
+    ck_assert_msg(table_find(table, name, &column, &error), "%s", error.message);
+    return column;
+}
+
+static Error not_found(const Table *table, const char *name) {
+    Error error = {0};
+    ck_assert(!table_find(table, name, &(size_t){0}, &error));
+    ck_assert_int_eq(error.status, STATUS_USAGE);
+    return error;
+}
+
+START_TEST(exact_names_come_before_folded_ones) {
+    Table *table = accepted("age,Age, Smoke ,\u00C4rzte,x,x\n1,2,3,4,5,6\n");
+    ck_assert_uint_eq(found(table, "age"), 0);
+    ck_assert_uint_eq(found(table, "Age"), 1);
+    ck_assert_uint_eq(found(table, " SMOKE"), 2);
+    ck_assert_uint_eq(found(table, "\u00E4rzte"), 3);
+    assert_contains(not_found(table, "AGE").message, "columns 1 ('age') and 2 ('Age')");
+    assert_contains(not_found(table, "x").message, "Rename one");
+    assert_contains(not_found(table, "smoek").message, "Did you mean 'Smoke'?");
+    assert_contains(not_found(table, NULL).message, "there are 6 columns");
+    ck_assert(!table_has(table, "smoek") && !table_has(table, NULL));
+    table_free(table);
+}
+
+START_TEST(row_names_do_not_count_as_a_column) {
+    Table *table = accepted(",y\n0,7.5\n");
+    ck_assert_str_eq(table_cell(table, 0, found(table, NULL)), "7.5");
+    table_free(table);
+}
+
+static const struct {
+    const char *text, *levels, *codes;
+} factors[] = {
+    {"g\n10\n9\n-1\n10\n", "-1 9 10 ", "2102"},
+    {"g\n10\n9\nb\nB\n", "10 9 B b ", "0132"},
+    {"g\n2.0\n1\n2\n1e0\n", "1 2 ", "1010"},
+    {"g\n1.10\n1.1\n01\n1\n", "01 1 1.1 1.10 ", "3201"},
+    {"g\n90071992547409931\n90071992547409930\n", "90071992547409930 90071992547409931 ", "10"},
+};
+
+START_TEST(levels_are_sorted_and_never_merged_by_rounding) {
+    Table *table = accepted(factors[_i].text);
+    const mlvb_column *column = table_read(table, 0, MLVB_COLUMN_LABELS, &(Error){0});
+    Text levels = {0};
+    Text codes = {0};
+    for (size_t i = 0; i < column->level_count; i++)
+        text_printf(&levels, "%s ", column->levels[i]);
+    for (size_t row = 0; row < column->rows; row++)
+        text_printf(&codes, "%d", (int)column->values[row]);
+    ck_assert_str_eq(levels.data, factors[_i].levels);
+    ck_assert_str_eq(codes.data, factors[_i].codes);
+    text_free(&levels);
+    text_free(&codes);
+    table_free(table);
+}
+
+START_TEST(a_column_can_be_numbers_and_labels_at_once) {
+    Table *table = accepted("x,g\n5,a\n3,b\n");
+    Error error = {0};
+    const mlvb_column *numbers = table_read(table, 0, MLVB_COLUMN_NUMBERS, &error);
+    const mlvb_column *labels = table_read(table, 0, MLVB_COLUMN_LABELS, &error);
+    ck_assert(numbers->values[0] == 5 && labels->values[0] == 1);
+    ck_assert_ptr_eq(table_read(table, 0, MLVB_COLUMN_EITHER, &error), numbers);
+    ck_assert_ptr_null(table_read(table, 1, MLVB_COLUMN_NUMBERS, &error));
+    assert_contains(error.message, "line 2: column 'g' has 'a'");
+    table_free(table);
+}
+
+START_TEST(dropping_rows_drops_their_levels_and_keeps_line_numbers) {
+    Table *table = accepted("y;g;z;unused\nNA;a;1;\n0,5;b;2;1.234\n;c;3;0,5\n1;b;oops;\n");
+    Error error = {0};
+    ck_assert_uint_eq(table_read(table, 1, MLVB_COLUMN_LABELS, &error)->level_count, 3);
+    ck_assert_str_eq(table_cell(table, 0, 0), "");
+    ck_assert_uint_eq(table_drop_missing(table, 1), 0);
+    ck_assert_uint_eq(table_drop_missing(table, 0), 2);
+    ck_assert_uint_eq(table_rows(table), 2);
+    ck_assert_str_eq(table_cell(table, 0, 0), "0.5");
+    ck_assert_uint_eq(table_read(table, 1, MLVB_COLUMN_LABELS, &error)->level_count, 1);
+    ck_assert_ptr_null(table_read(table, 2, MLVB_COLUMN_NUMBERS, &error));
+    assert_contains(error.message, "line 5: column 'z'");
+    table_free(table);
+}
+
+void add_tests(TCase *tests) {
+    tcase_add_test(tests, exact_names_come_before_folded_ones);
+    tcase_add_test(tests, row_names_do_not_count_as_a_column);
+    tcase_add_loop_test(tests, levels_are_sorted_and_never_merged_by_rounding, 0,
+                        COUNT_OF(factors));
+    tcase_add_test(tests, a_column_can_be_numbers_and_labels_at_once);
+    tcase_add_test(tests, dropping_rows_drops_their_levels_and_keeps_line_numbers);
+}
