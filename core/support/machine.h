@@ -1,0 +1,18 @@
+/* What this machine offers. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The widest MLVB_ISA_* that both the processor and this build have. */
+int32_t machine_isa(void);
+extern const char *const isa_names[4]; /* by MLVB_ISA_*, then NULL */
+
+/* The cores that this process may use, or OMP_NUM_THREADS. */
+size_t machine_threads(void);
+
+/* Seconds on a monotonic clock. For reports and budgets: no result may depend on it. */
+double machine_seconds(void);
+
+/* A fresh seed, short enough to type. */
+uint64_t machine_seed(void);

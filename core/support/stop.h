@@ -1,0 +1,19 @@
+/* Requests to stop early. They come by signal, so they belong to the process. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "support/error.h"
+
+/* From now on SIGINT, SIGTERM and, if it is positive, the passing of `seconds` ask for a stop. A
+ * second SIGINT ends the process. */
+void stop_on_signals(double seconds);
+
+extern atomic_int stop_signal;
+
+bool stop_report(Error *error);
+
+/* False, with STATUS_STOPPED and the reason, once a stop has been asked for. */
+static inline bool may_continue(Error *error) {
+    return !atomic_load_explicit(&stop_signal, memory_order_relaxed) || stop_report(error);
+}
