@@ -162,7 +162,7 @@ static void generate(const void *model, const double *theta, mlvb_stream *stream
         sink->column(sink, state->column, n, series, NULL);
     else
         sink->fail(sink, "The series overflows at these parameters. Use a smaller k, or a prior "
-                         "that keeps it small, such as --prior 'k=lognormal(0,0.5)'.");
+                         "that keeps it small, such as --prior 'k=uniform(0,1)'.");
     free(series);
 }
 

@@ -15,8 +15,8 @@ static const mlvb_parameter paper[PARAMETERS] = {
     {.size = sizeof *paper, .name = "g", .help = "skewness", .prior = "normal(0, 2)"},
     {.size = sizeof *paper,
      .name = "k",
-     .help = "tail weight, 0 for a normal; a lognormal prior is that of k + 1/2",
-     .prior = "lognormal(0, 2)",
+     .help = "tail weight, 0 for a normal",
+     .prior = "lognormal(0, 2) - 0.5",
      .lower = -0.5,
      .upper = INFINITY},
 };

@@ -52,7 +52,9 @@ START_TEST(the_defaults_are_the_papers) {
     const char *names[] = {"A", "B", "g", "k"};
     for (size_t j = 0; j < 4; j++) {
         ck_assert_str_eq(host->parameters[j].name, names[j]);
-        ck_assert_str_eq(host->parameters[j].prior, j % 2 ? "lognormal(0, 2)" : "normal(0, 2)");
+        ck_assert_str_eq(host->parameters[j].prior, j == 3   ? "lognormal(0, 2) - 0.5"
+                                                    : j == 1 ? "lognormal(0, 2)"
+                                                             : "normal(0, 2)");
         assert_near(host->observed[j], ((double[]){3.05, 1.63, 0.42, 1.58})[j], 0);
     }
     assert_near(host->parameters[3].lower, -0.5, 0);

@@ -1,0 +1,55 @@
+/* A plugin started on the user's settings, data and priors. It is read-only from then on. */
+#pragma once
+
+#include "data/table.h"
+#include "model/space.h"
+
+enum { MAX_SUMMARIES = 256, MAX_DIMENSION = 1 << 24 };
+
+typedef struct {
+    TextList settings; /* KEY=VALUE */
+    TextList priors;   /* NAME=DISTRIBUTION */
+    bool drop_missing;
+    int32_t isa;
+} ModelOptions;
+
+typedef struct {
+    const Plugin *plugin;
+    mlvb_model made; /* as `create` filled it, with at least one factor */
+    bool started;
+    int32_t isa;
+    const char **setting_values; /* of each declared setting; NULL if it has none */
+    Space space;
+    TextList summary_names;
+    double *observed;
+    Table *table; /* NULL without data */
+    size_t dropped_rows;
+    TextList warnings;
+} Model;
+
+/* Starts a zeroed model, which takes over `table`. The plugin and options must outlive it. After
+ * a failure it holds what was declared up to then, and must be freed too. */
+bool model_start(Model *model, const Plugin *plugin, const ModelOptions *options, Table *table,
+                 Error *error);
+void model_free(Model *model);
+
+static inline bool model_is_simulator(const Model *model) {
+    return plugin_is_simulator(model->plugin);
+}
+
+/* The dimension of a simulator's kernel; 0 for a latent-variable model. */
+static inline size_t model_summaries(const Model *model) {
+    return model_is_simulator(model) ? model->summary_names.count : 0;
+}
+
+/* False for a simulator that has observed nothing. */
+bool model_can_sample(const Model *model, Error *error);
+
+/* Fails if the plugin asks for more than the model's own sizes. */
+bool model_shape(const Model *model, size_t factor, mlvb_shape *shape, Error *error);
+
+/* The threads that may call the plugin, out of those wanted. */
+size_t model_threads(const Model *model, size_t wanted);
+
+/* A fingerprint of the rows that the model was given, whatever the file's dialect. */
+uint64_t model_data_hash(const Model *model);

@@ -1,0 +1,179 @@
+#include "model/plugin.h"
+
+#include <dlfcn.h>
+#include <fenv.h>
+#include <float.h>
+#include <string.h>
+
+#include "model/crash.h"
+#include "model/search.h"
+#include "support/memory.h"
+
+/* Every plugin has the slots up to this one, which were all in the first release. */
+#define LEAST_DESCRIPTOR (offsetof(mlvb_plugin, extension) + sizeof(void (*)(void)))
+#define LEAST_SETTING (offsetof(mlvb_setting, upper) + sizeof(double))
+
+void copy_sized(void *to, size_t size, const void *from, size_t given) {
+    memset(to, 0, size);
+    memcpy(to, from, min_size(size, given));
+}
+
+static bool float_mode_is_standard(void) {
+    volatile double smallest = DBL_MIN;
+    volatile double subnormal = smallest / 4;
+    return fegetround() == FE_TONEAREST && subnormal * 4 == smallest && fegetexcept() == 0;
+}
+
+static void cannot_open(const char *path, const char *reason, Error *error) {
+    if (strstr(reason, "undefined symbol"))
+        error_set(error, STATUS_FAILED,
+                  "cannot load '%s': %s. Link the plugin with the library that has this symbol.",
+                  path, reason);
+    else if (strstr(reason, "cannot open shared object") && !strstr(reason, path))
+        error_set(error, STATUS_FAILED, "cannot load '%s': %s. Install that library.", path,
+                  reason);
+    else
+        error_set(error, STATUS_USAGE,
+                  "'%s' is not a shared library for this machine: %s. Give a plugin that was "
+                  "compiled with -shared -fPIC; `mlvb new` makes one.",
+                  path, reason);
+}
+
+static const mlvb_plugin *open_descriptor(const char *path, Error *error) {
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    if (!library) {
+        cannot_open(path, dlerror(), error);
+        return NULL;
+    }
+    const mlvb_plugin *(*entry)(void) = NULL;
+    *(void **)&entry = dlsym(library, "mlvb_entry");
+    const mlvb_plugin *descriptor = entry ? entry() : NULL;
+    if (!entry)
+        error_set(error, STATUS_USAGE,
+                  "'%s' is not an mlvb plugin: it does not export the symbol mlvb_entry. Define "
+                  "that function as <mlvb/abi.h> declares it.",
+                  path);
+    else if (!descriptor)
+        error_set(error, STATUS_FAILED,
+                  "mlvb_entry of '%s' returned NULL. It must return the plugin's descriptor.",
+                  path);
+    dlclose(library);
+    return descriptor;
+}
+
+static bool check_header(const char *path, const mlvb_plugin *given, Error *error) {
+    if (given->abi_version > MLVB_ABI_VERSION)
+        return FAIL(error, STATUS_FAILED,
+                    "'%s' needs ABI version %u, and this mlvb has version %d. Upgrade mlvb, or "
+                    "rebuild the plugin against this one.",
+                    path, given->abi_version, MLVB_ABI_VERSION);
+    if (given->abi_version == 0)
+        return FAIL(error, STATUS_FAILED,
+                    "'%s' gives no ABI version. Set .abi_version = MLVB_ABI_VERSION.", path);
+    if (given->size < LEAST_DESCRIPTOR)
+        return FAIL(error, STATUS_FAILED,
+                    "the descriptor of '%s' is too short: %zu bytes, where %zu are needed. Set "
+                    ".size = sizeof(mlvb_plugin).",
+                    path, given->size, LEAST_DESCRIPTOR);
+    const uint32_t unknown = given->flags & ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL);
+    return !unknown ||
+           FAIL(error, STATUS_FAILED,
+                "'%s' sets flags (%#x) that this mlvb does not know. Upgrade mlvb.", path, unknown);
+}
+
+static bool check_slots(const Plugin *plugin, Error *error) {
+    const mlvb_plugin *slots = &plugin->slots;
+    const char *missing = !slots->name                               ? "name"
+                          : !slots->create                           ? "create"
+                          : !slots->simulate                         ? "simulate"
+                          : !slots->summarize && !slots->log_f       ? "summarize or log_f"
+                          : slots->setting_count && !slots->settings ? "settings"
+                                                                     : NULL;
+    if (missing)
+        return FAIL(error, STATUS_FAILED,
+                    "'%s' lacks the required slot %s. Set it in the descriptor that mlvb_entry "
+                    "returns.",
+                    plugin->path, missing);
+    if (slots->summarize && (slots->log_f || slots->fused))
+        return FAIL(error, STATUS_FAILED,
+                    "'%s' has both summarize and %s. A simulator gives only the first, and a "
+                    "latent-variable model only the second.",
+                    plugin->path, slots->log_f ? "log_f" : "fused");
+    return true;
+}
+
+/* The plugin's array has the stride of the struct that it was compiled with. */
+static bool copy_settings(Plugin *plugin, Error *error) {
+    const char *at = (const char *)plugin->slots.settings;
+    for (size_t i = 0; i < plugin->slots.setting_count; i++) {
+        size_t size = 0;
+        memcpy(&size, at, sizeof size);
+        plugin->settings = reallocate(plugin->settings, i + 1, sizeof *plugin->settings);
+        mlvb_setting *setting = &plugin->settings[i];
+        copy_sized(setting, sizeof *setting, at, size);
+        const char *fault = size < LEAST_SETTING ? "needs .size = sizeof(mlvb_setting)"
+                            : !setting->name     ? "needs a name"
+                            : setting->kind < 0 || setting->kind > MLVB_SETTING_NUMBER
+                                ? "needs a kind that this mlvb knows"
+                            : setting->kind == MLVB_SETTING_CHOICE && !setting->choices
+                                ? "needs its choices"
+                                : NULL;
+        if (fault)
+            return FAIL(error, STATUS_FAILED, "setting %zu of '%s' %s.", i + 1, plugin->path,
+                        fault);
+        at += size;
+    }
+    return true;
+}
+
+static bool load(Plugin *plugin, Error *error) {
+    fenv_t mode;
+    fegetenv(&mode);
+    crash_enter(&(const Activity){.slot = "mlvb_entry"});
+    const mlvb_plugin *given = open_descriptor(plugin->path, error);
+    crash_leave();
+    plugin->changed_float_mode = !float_mode_is_standard();
+    fesetenv(&mode);
+    if (!given || !check_header(plugin->path, given, error))
+        return false;
+    copy_sized(&plugin->slots, sizeof plugin->slots, given, given->size);
+    return check_slots(plugin, error) && copy_settings(plugin, error);
+}
+
+Plugin *plugin_load(const char *name, Error *error) {
+    Plugin *plugin = NEW(Plugin, 1);
+    plugin->path = plugin_find(name, error);
+    if (plugin->path && load(plugin, error))
+        return plugin;
+    plugin_free(plugin);
+    return NULL;
+}
+
+void plugin_free(Plugin *plugin) {
+    if (!plugin)
+        return;
+    free(plugin->settings);
+    free(plugin->path);
+    free(plugin);
+}
+
+bool plugin_has_gradients(const Plugin *plugin) {
+    const mlvb_plugin *slots = &plugin->slots;
+    return slots->fused ||
+           (slots->simulate_gradient &&
+            (slots->summarize ? !!slots->summarize_gradient : !!slots->log_f_gradient));
+}
+
+bool plugin_extension(const Plugin *plugin, const char *name, void *table, size_t size) {
+    const char *given = plugin->slots.extension ? plugin->slots.extension(name) : NULL;
+    if (!given)
+        return false;
+    size_t given_size = 0;
+    memcpy(&given_size, given, sizeof given_size);
+    copy_sized(table, size, given, given_size);
+    void (*const absent)(void) = NULL;
+    for (size_t at = sizeof given_size; at < size; at += sizeof absent)
+        if (memcmp((const char *)table + at, &absent, sizeof absent) == 0)
+            return false;
+    return true;
+}

@@ -1,0 +1,134 @@
+/* Which prior each parameter gets. */
+#include <stdio.h>
+#include <string.h>
+
+#include "model/correlation.h"
+#include "model/prior.h"
+#include "support/memory.h"
+
+/* A name can hold '=' (as in a factor's level) and a distribution cannot. */
+static size_t name_length(const char *text) {
+    size_t length = (size_t)(strrchr(text, '=') - text);
+    while (length && text[length - 1] == ' ')
+        length--;
+    return length;
+}
+
+/* "b" covers "b" and every "b_*". */
+static bool covers(const char *text, const char *name) {
+    const size_t length = name_length(text);
+    return length && strncmp(text, name, length) == 0 && (!name[length] || name[length] == '_');
+}
+
+static bool check_text(const Space *space, const TextList *texts, size_t i, Error *error) {
+    const char *text = texts->items[i];
+    if (!strchr(text, '='))
+        return FAIL(error, STATUS_USAGE,
+                    "--prior '%s': write NAME=DISTRIBUTION, as in 'b=normal(0,5)'.", text);
+    char name[256];
+    char context[300];
+    snprintf(name, sizeof name, "%.*s", (int)name_length(text), text);
+    snprintf(context, sizeof context, "--prior %s", name);
+    for (size_t k = 0; k < i; k++)
+        if (name_length(texts->items[k]) == name_length(text) &&
+            strncmp(texts->items[k], text, name_length(text)) == 0)
+            return FAIL(error, STATUS_USAGE, "%s is given twice. Keep one.", context);
+    const char *names[MAX_PARAMETERS];
+    Distribution distribution;
+    for (size_t j = 0; j < space->count; j++)
+        if (covers(text, names[j] = space->parameters[j].name))
+            return distribution_parse(strrchr(text, '=') + 1, context, &distribution, error);
+    return FAIL(error, STATUS_USAGE, "%s: the model has no such parameter or class.%s", context,
+                hint_nearest(name, names, space->count).text);
+}
+
+static bool fit_to_bounds(Parameter *parameter, const char *context, Error *error) {
+    const bool lkj = distribution_is_lkj(&parameter->prior);
+    if (parameter->correlation_order == 2 && !lkj)
+        parameter->correlation_order = 0; /* a lone correlation takes any prior on (-1, 1) */
+    if (lkj != (parameter->correlation_order > 0))
+        return FAIL(error, STATUS_USAGE, "%s: %s", context,
+                    lkj ? "lkj is for correlations only. Choose another distribution."
+                        : "a correlation matrix needs one lkj(eta) prior, as in 'cor=lkj(2)'.");
+    if (!lkj && !distribution_cut(&parameter->prior, parameter->lower, parameter->upper))
+        return FAIL(error, STATUS_USAGE,
+                    "%s: %s has no probability between the parameter's bounds, %g and %g. Choose "
+                    "a prior that reaches there.",
+                    context, parameter->prior_text, parameter->lower, parameter->upper);
+    parameter->lower = parameter->prior.lower;
+    parameter->upper = parameter->prior.upper;
+    return true;
+}
+
+static bool assign_one(Parameter *parameter, const TextList *texts, Error *error) {
+    const char *best = NULL;
+    for (size_t i = 0; i < texts->count; i++)
+        if (covers(texts->items[i], parameter->name) &&
+            (!best || name_length(texts->items[i]) > name_length(best)))
+            best = texts->items[i];
+    if (best) {
+        best = strrchr(best, '=') + 1;
+        free(parameter->prior_text);
+        parameter->prior_text = copy_string(best + strspn(best, " "));
+    }
+    if (!parameter->prior_text)
+        return true;
+    char context[300];
+    snprintf(context, sizeof context, "the %sprior of %s", best ? "" : "plugin's default ",
+             parameter->name);
+    if (distribution_parse(parameter->prior_text, context, &parameter->prior, error) &&
+        fit_to_bounds(parameter, context, error))
+        return true;
+    error->status = best ? STATUS_USAGE : STATUS_FAILED;
+    return false;
+}
+
+static bool check_correlations(const Space *space, Error *error) {
+    for (size_t j = 0; j < space->count; j++) {
+        const Parameter *first = &space->parameters[j];
+        const size_t q = first->correlation_order;
+        for (size_t e = 1; q && e < correlation_count(q); e++) {
+            if (++j == space->count || first[e].correlation_order != q)
+                return FAIL(error, STATUS_FAILED,
+                            "the plugin's correlation matrix of order %zu, from %s on, needs %zu "
+                            "parameters in a row.",
+                            q, first->name, correlation_count(q));
+            if (first[e].prior.arguments[0] != first->prior.arguments[0])
+                return FAIL(error, STATUS_USAGE,
+                            "%s and %s are in one correlation matrix, so they share a prior. Set "
+                            "it for their class, as in --prior 'cor=lkj(2)'.",
+                            first->name, first[e].name);
+        }
+    }
+    return true;
+}
+
+bool prior_assign(Space *space, const TextList *texts, const Plugin *plugin, const void *state,
+                  Error *error) {
+    for (size_t i = 0; i < texts->count; i++)
+        if (!check_text(space, texts, i, error))
+            return false;
+    const char *left = NULL;
+    const char *taken = NULL;
+    for (size_t j = 0; j < space->count; j++) {
+        Parameter *parameter = &space->parameters[j];
+        const bool joint = !parameter->prior_text;
+        if (!assign_one(parameter, texts, error))
+            return false;
+        if (joint)
+            *(parameter->prior_text ? &taken : &left) = parameter->name;
+    }
+    if (left && !plugin->slots.log_prior)
+        return FAIL(error, STATUS_USAGE,
+                    "the plugin gives %s no prior, and has no log_prior slot. Give one with "
+                    "--prior %s=DISTRIBUTION.",
+                    left, left);
+    if (left && taken)
+        return FAIL(error, STATUS_USAGE,
+                    "%s and %s share the plugin's joint prior. Give --prior for all of its "
+                    "parameters or for none.",
+                    taken, left);
+    space->joint = left ? &plugin->slots : NULL;
+    space->state = state;
+    return check_correlations(space, error);
+}

@@ -1,0 +1,74 @@
+/* One thread's means of calling a plugin's sampling slots. Whether the plugin takes batches or
+ * single samples, the caller gets a batch: entry k of sample i = row * LANES + lane is at
+ * [k * rows * LANES + i]. Outputs are checked, so no NaN gets past. */
+#pragma once
+
+#include "model/batch_math.h"
+#include "model/model.h"
+#include "sampling/points.h"
+
+/* What to make of each sample. */
+typedef enum {
+    WANT_LOG_F,    /* log_f, and a simulator's s */
+    WANT_GRADIENT, /* and theta_bar */
+    WANT_LATENTS   /* log_f and x, through the separate slots */
+} Want;
+
+typedef struct {
+    Lanes lanes;
+    size_t active; /* lanes in use; the rest repeat one of them */
+    size_t factor;
+    const double *theta; /* [parameter][lane], aligned */
+    Want want;
+} Call;
+
+/* What all the threads share. */
+typedef struct {
+    const Model *model;
+    Points points;
+    Kernel kernel;
+    double *proposals; /* of every factor; NULL without `adapt` */
+    double *adapted_at;
+    bool failures_are_zero;
+    size_t max_rows; /* a power of two, lowered for large models */
+} Likelihood;
+
+typedef struct {
+    uint64_t samples, stream_draws, failures;
+} Tally;
+
+typedef enum { SAMPLE_LIVE, SAMPLE_ZERO, SAMPLE_FAILED, SAMPLE_IDLE } SampleState;
+
+typedef struct {
+    mlvb_batch batch; /* first, so that its services find the rest */
+    const Likelihood *likelihood;
+    const BatchMath *math;
+    Tally tally;
+    /* The outputs. For a sample of zero likelihood, log_f is -INFINITY, theta_bar is 0, and s is
+     * INFINITY unless it was made. */
+    double *log_f, *theta_bar, *s;
+    /* The rest is the sampler's own. */
+    double *v, *x, *x_bar, *s_bar, *direct_bar, *single;
+    const Call *call;
+    mlvb_shape shape;
+    size_t stride, sample;
+    bool all_live;
+    unsigned char states[MLVB_MAX_BATCH];
+    Stream stream;
+    char message[400];
+} Sampler;
+
+/* The kernel starts with H = I. */
+Likelihood likelihood_create(const Model *model);
+void likelihood_free(Likelihood *likelihood);
+
+Sampler *sampler_create(const Likelihood *likelihood);
+void sampler_free(Sampler *sampler);
+
+bool sampler_run(Sampler *sampler, const Call *call, Error *error);
+
+/* Entry k of sample i's x, after WANT_LATENTS. */
+double sampler_latent(const Sampler *sampler, size_t k, size_t i);
+
+/* Tunes one factor's proposal to likelihood->adapted_at. */
+void sampler_adapt(Sampler *sampler, size_t factor);

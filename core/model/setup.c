@@ -1,0 +1,164 @@
+#include "model/setup.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "model/settings.h"
+#include "support/memory.h"
+
+#define LEAST_PARAMETER (offsetof(mlvb_parameter, correlation_order) + sizeof(size_t))
+
+static void plugin_fault(Setup *setup, const char *subject, const char *fault) {
+    error_set(setup->error, STATUS_FAILED, "%s is faulty: '%s' %s.",
+              setup->model->plugin->slots.name, subject ? subject : "(null)", fault);
+}
+
+static const char *setting(mlvb_setup *services, const char *name) {
+    Setup *setup = (Setup *)services;
+    const Plugin *plugin = setup->model->plugin;
+    const size_t i = name ? settings_find(plugin, name, strlen(name)) : SIZE_MAX;
+    if (i < plugin->slots.setting_count)
+        return setup->model->setting_values[i];
+    plugin_fault(setup, name, "is asked for, but is not among its declared settings");
+    return NULL;
+}
+
+static double number(mlvb_setup *services, const char *name) {
+    const char *text = setting(services, name);
+    double value = NAN;
+    if (text && !parse_number(text, &value))
+        error_set(((Setup *)services)->error, STATUS_USAGE, "--set %s: '%s' is not a number.", name,
+                  text);
+    return value;
+}
+
+static int has_column(mlvb_setup *services, const char *name) {
+    const Table *table = ((Setup *)services)->model->table;
+    return table && table_has(table, name);
+}
+
+static bool has_gaps(const Table *table, size_t column) {
+    for (size_t row = 0; row < table_rows(table); row++)
+        if (!*table_cell(table, row, column))
+            return true;
+    return false;
+}
+
+static const mlvb_column *column(mlvb_setup *services, const char *name, int32_t as) {
+    Setup *setup = (Setup *)services;
+    Table *table = setup->model->table;
+    size_t index = 0;
+    setup->read_data = true;
+    if (!table)
+        error_set(setup->error, STATUS_USAGE, "%s needs data%s%s%s. Give a file with --data FILE.",
+                  setup->model->plugin->slots.name, name ? " with a column '" : "",
+                  name ? name : "", name ? "'" : "");
+    if (as < MLVB_COLUMN_NUMBERS || as > MLVB_COLUMN_EITHER)
+        plugin_fault(setup, name, "is asked for as something other than MLVB_COLUMN_*");
+    if (setup->error->status || setup->found_gaps || !table_find(table, name, &index, setup->error))
+        return NULL;
+    if (setup->drop_missing && has_gaps(table, index)) {
+        setup->found_gaps = true;
+        setup->gap_column = index;
+        return NULL;
+    }
+    return table_read(table, index, as, setup->error);
+}
+
+static const char *parameter_fault(const Space *space, const mlvb_parameter *given) {
+    if (given->size < LEAST_PARAMETER)
+        return "needs .size = sizeof(mlvb_parameter)";
+    if (!given->name || !*given->name)
+        return "needs a name";
+    for (size_t j = 0; j < space->count; j++)
+        if (strcmp(space->parameters[j].name, given->name) == 0)
+            return "is declared twice";
+    if (given->correlation_order == 1 || given->correlation_order > MAX_CORRELATION_ORDER)
+        return "needs a correlation_order of 0, or from 2 to 16";
+    if (given->correlation_order && !given->prior)
+        return "is a correlation, so it needs a prior such as lkj(1)";
+    if (!(given->lower < given->upper))
+        return "needs a lower bound below its upper bound";
+    if (!(given->scale >= 0) || isinf(given->scale) || !isfinite(given->start))
+        return "needs a finite start and a scale of 0 or more";
+    return NULL;
+}
+
+static void declare(mlvb_setup *services, const mlvb_parameter *parameter) {
+    Setup *setup = (Setup *)services;
+    Space *space = &setup->model->space;
+    mlvb_parameter given;
+    copy_sized(&given, sizeof given, parameter, parameter->size);
+    if (given.correlation_order || (given.lower == 0 && given.upper == 0)) {
+        given.upper = given.correlation_order ? 1 : INFINITY;
+        given.lower = -given.upper;
+    }
+    const char *fault = parameter_fault(space, &given);
+    if (fault)
+        plugin_fault(setup, given.name ? given.name : "a parameter", fault);
+    else if (space->count == MAX_PARAMETERS)
+        error_set(setup->error, STATUS_USAGE,
+                  "the model has more than %d parameters, which is the limit. Simplify it.",
+                  MAX_PARAMETERS);
+    if (setup->error->status)
+        return;
+    space->parameters = reallocate(space->parameters, space->count + 1, sizeof(Parameter));
+    space->parameters[space->count++] =
+        (Parameter){.name = copy_string(given.name),
+                    .help = copy_string(given.help ? given.help : ""),
+                    .prior_text = given.prior ? copy_string(given.prior) : NULL,
+                    .lower = given.lower,
+                    .upper = given.upper,
+                    .start = given.start,
+                    .scale = given.scale,
+                    .correlation_order = given.correlation_order};
+}
+
+static void observe(mlvb_setup *services, const char *name, double value) {
+    Setup *setup = (Setup *)services;
+    Model *model = setup->model;
+    if (!name)
+        plugin_fault(setup, "a summary", "needs a name");
+    else if (!isfinite(value))
+        error_set(setup->error, STATUS_USAGE,
+                  "the observed summary '%s' is %g. Check that the data suit this model.", name,
+                  value);
+    else if (model->summary_names.count == MAX_SUMMARIES)
+        error_set(setup->error, STATUS_USAGE,
+                  "the model has more than %d summaries, which is the limit. Use a few that say "
+                  "much about the parameters.",
+                  MAX_SUMMARIES);
+    if (setup->error->status)
+        return;
+    model->observed = reallocate(model->observed, model->summary_names.count + 1, sizeof(double));
+    model->observed[model->summary_names.count] = value;
+    text_list_add(&model->summary_names, "%s", name);
+}
+
+static void warn(mlvb_setup *services, const char *message) {
+    if (message)
+        text_list_add(&((Setup *)services)->model->warnings, "%s", message);
+}
+
+static int refuse(mlvb_setup *services, const char *message) {
+    Setup *setup = (Setup *)services;
+    error_set(setup->error, STATUS_USAGE, "%s: %s", setup->model->plugin->slots.name,
+              message ? message : "it refused the data or settings, and gave no reason.");
+    return 1;
+}
+
+Setup setup_open(Model *model, bool drop_missing, Error *error) {
+    const mlvb_setup services = {.size = sizeof services,
+                                 .isa = model->isa,
+                                 .setting = setting,
+                                 .number = number,
+                                 .rows = model->table ? table_rows(model->table) : 0,
+                                 .has_column = has_column,
+                                 .column = column,
+                                 .declare = declare,
+                                 .observe = observe,
+                                 .warn = warn,
+                                 .refuse = refuse};
+    return (Setup){
+        .services = services, .model = model, .error = error, .drop_missing = drop_missing};
+}

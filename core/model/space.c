@@ -1,0 +1,129 @@
+#include "model/space.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "model/correlation.h"
+#include "support/matrix.h"
+#include "support/memory.h"
+
+/* exp(eta) and its square stay within the range of a double. */
+static const double ETA_LIMIT = 300;
+
+void space_free(Space *space) {
+    for (size_t j = 0; j < space->count; j++) {
+        free(space->parameters[j].name);
+        free(space->parameters[j].help);
+        free(space->parameters[j].prior_text);
+    }
+    free(space->parameters);
+    *space = (Space){0};
+}
+
+static int bound_count(const Parameter *parameter) {
+    return !isinf(parameter->lower) + !isinf(parameter->upper);
+}
+
+const char *parameter_scale_name(const Parameter *parameter) {
+    return (const char *[]){"", "log ", "logit "}[bound_count(parameter)];
+}
+
+static double held(double eta) {
+    return eta > ETA_LIMIT ? ETA_LIMIT : eta < -ETA_LIMIT ? -ETA_LIMIT : eta;
+}
+
+double parameter_constrain(const Parameter *parameter, double eta) {
+    const double lower = parameter->lower;
+    const double upper = parameter->upper;
+    if (bound_count(parameter) == 0)
+        return eta;
+    double theta = 0;
+    if (bound_count(parameter) == 1)
+        theta = isinf(upper) ? lower + exp(held(eta)) : upper - exp(held(eta));
+    else if (eta < 0)
+        theta = lower + (upper - lower) / (1 + exp(-held(eta)));
+    else
+        theta = upper - (upper - lower) / (1 + exp(held(eta)));
+    return theta <= lower   ? nextafter(lower, upper)
+           : theta >= upper ? nextafter(upper, lower)
+                            : theta;
+}
+
+double parameter_unconstrain(const Parameter *parameter, double theta) {
+    const double above = theta - parameter->lower;
+    const double below = parameter->upper - theta;
+    if (bound_count(parameter) == 2)
+        return log(above) - log(below);
+    return bound_count(parameter) == 0 ? theta : log(isinf(below) ? above : below);
+}
+
+static double log_slope(const Parameter *parameter, double eta) {
+    if (bound_count(parameter) == 2)
+        return log(parameter->upper - parameter->lower) - fabs(eta) - 2 * log1p(exp(-fabs(eta)));
+    return bound_count(parameter) == 1 ? eta : 0;
+}
+
+double parameter_slope(const Parameter *parameter, double eta) {
+    const double size = exp(log_slope(parameter, held(eta)));
+    return isinf(parameter->lower) && !isinf(parameter->upper) ? -size : size;
+}
+
+/* How many parameters from j on are transformed together. */
+static size_t block_size(const Space *space, size_t j) {
+    const size_t q = space->parameters[j].correlation_order;
+    return q ? correlation_count(q) : 1;
+}
+
+void space_constrain(const Space *space, const double *eta, double *theta) {
+    for (size_t j = 0; j < space->count; j += block_size(space, j)) {
+        const Parameter *parameter = &space->parameters[j];
+        if (parameter->correlation_order)
+            correlation_constrain(parameter->correlation_order, eta + j, theta + j);
+        else
+            theta[j] = parameter_constrain(parameter, eta[j]);
+    }
+}
+
+bool space_unconstrain(const Space *space, const double *theta, double *eta) {
+    for (size_t j = 0; j < space->count; j += block_size(space, j)) {
+        const Parameter *parameter = &space->parameters[j];
+        if (!parameter->correlation_order)
+            eta[j] = parameter_unconstrain(parameter, theta[j]);
+        else if (!correlation_unconstrain(parameter->correlation_order, theta + j, eta + j))
+            return false;
+    }
+    return all_finite(eta, space->count);
+}
+
+double space_log_jacobian(const Space *space, const double *eta) {
+    double sum = 0;
+    for (size_t j = 0; j < space->count; j += block_size(space, j)) {
+        const Parameter *parameter = &space->parameters[j];
+        sum += parameter->correlation_order
+                   ? correlation_log_jacobian(parameter->correlation_order, eta + j)
+                   : log_slope(parameter, eta[j]);
+    }
+    return sum;
+}
+
+void space_pull_back(const Space *space, const double *eta, const double *theta_bar,
+                     double *eta_bar) {
+    for (size_t j = 0; j < space->count; j += block_size(space, j)) {
+        const Parameter *parameter = &space->parameters[j];
+        const int bounds = bound_count(parameter);
+        if (parameter->correlation_order)
+            correlation_pull_back(parameter->correlation_order, eta + j, theta_bar + j,
+                                  eta_bar + j);
+        else
+            eta_bar[j] = theta_bar[j] * parameter_slope(parameter, eta[j]) +
+                         (bounds == 2 ? -tanh(eta[j] / 2) : bounds);
+    }
+}
+
+void space_describe(const Space *space, const double *theta, size_t stride, char *text,
+                    size_t size) {
+    size_t used = 0;
+    for (size_t j = 0; j < space->count && used < size; j++)
+        used += (size_t)snprintf(text + used, size - used, "%s%s = %.6g", j ? ", " : "",
+                                 space->parameters[j].name, theta[j * stride]);
+}

@@ -1,0 +1,54 @@
+/* The parameters: their bounds and priors, and the map from the unconstrained eta to theta.
+ *
+ * eta is theta itself, the log of its distance from a lone bound, or its logit between two. For a
+ * correlation matrix it holds the logits of the canonical partial correlations. */
+#pragma once
+
+#include "model/distribution.h"
+#include "model/plugin.h"
+#include "sampling/random.h"
+#include "support/text.h"
+
+enum { MAX_PARAMETERS = 500, MAX_CORRELATION_ORDER = 16 };
+
+typedef struct {
+    char *name, *help;
+    char *prior_text;    /* NULL under the plugin's joint prior */
+    Distribution prior;  /* cut to the bounds */
+    double lower, upper; /* the declared bounds, narrowed to the prior's support */
+    double start, scale;
+    size_t correlation_order;
+} Parameter;
+
+typedef struct {
+    Parameter *parameters;
+    size_t count;
+    /* Set if some parameters are left to the plugin's log_prior. */
+    const mlvb_plugin *joint;
+    const void *state;
+} Space;
+
+void space_free(Space *space);
+
+/* theta is strictly inside its bounds. The way back fails for a theta that is not. */
+void space_constrain(const Space *space, const double *eta, double *theta);
+bool space_unconstrain(const Space *space, const double *theta, double *eta);
+
+/* log |d theta / d eta| */
+double space_log_jacobian(const Space *space, const double *eta);
+
+/* eta_bar = (d theta / d eta)' theta_bar, plus the gradient of the log Jacobian. */
+void space_pull_back(const Space *space, const double *eta, const double *theta_bar,
+                     double *eta_bar);
+
+/* The scale of eta as a prefix for the name: "", "log " or "logit ". */
+const char *parameter_scale_name(const Parameter *parameter);
+
+/* d theta / d eta for one parameter alone. */
+double parameter_slope(const Parameter *parameter, double eta);
+double parameter_constrain(const Parameter *parameter, double eta);
+double parameter_unconstrain(const Parameter *parameter, double theta);
+
+/* "a = 1, b = 2", for messages. The values lie `stride` apart. It does not allocate. */
+void space_describe(const Space *space, const double *theta, size_t stride, char *text,
+                    size_t size);
