@@ -5,7 +5,7 @@ find_library(CSV_LIBRARY csv REQUIRED)
 find_path(RANDOM123_INCLUDE Random123/philox.h REQUIRED)
 
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-add_compile_options(${MLVB_WARNINGS} -fno-math-errno)
+add_compile_options(${MLVB_WARNINGS} -fno-math-errno -Wno-psabi)
 
 # Files named *_vector.c are compiled once for each instruction set.
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
@@ -19,7 +19,24 @@ target_compile_definitions(mlvb_core PUBLIC _GNU_SOURCE
 target_link_libraries(mlvb_core PUBLIC mlvb::sdk PkgConfig::GSL PkgConfig::JANSSON
   OpenMP::OpenMP_C ${CSV_LIBRARY} ${CMAKE_DL_LIBS} m)
 target_link_libraries(mlvb_core PRIVATE mlvb_templates)
-if(vector_sources)
-  mlvb_add_vector_sources(mlvb_core ${vector_sources})
+mlvb_add_vector_sources(mlvb_core ${vector_sources})
+
+add_executable(mlvb cli/main.c)
+set(programs mlvb)
+
+pkg_check_modules(OPEN_MPI IMPORTED_TARGET ompi-c)
+option(MLVB_MPI "Build mlvb-mpi" ${OPEN_MPI_FOUND})
+if(MLVB_MPI)
+  add_executable(mlvb-mpi cli/main_mpi.c)
+  target_link_libraries(mlvb-mpi PRIVATE PkgConfig::OPEN_MPI)
+  list(APPEND programs mlvb-mpi)
 endif()
-add_dependencies(product mlvb_core)
+
+foreach(program IN LISTS programs)
+  target_link_libraries(${program} PRIVATE mlvb_core)
+  add_dependencies(product ${program})
+endforeach()
+install(TARGETS mlvb DESTINATION bin)
+if(MLVB_MPI)
+  install(TARGETS mlvb-mpi DESTINATION bin COMPONENT mpi)
+endif()
