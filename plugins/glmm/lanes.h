@@ -1,0 +1,134 @@
+/* Elementary and special functions on mlvb_vec. exp and log are inline, as a call to libmvec
+ * spills every vector register, and keeps the samples of a short batch from overlapping. */
+#pragma once
+
+#include <mlvb/logspace.h>
+#include <mlvb/vector.h>
+
+#define INLINE static inline __attribute__((always_inline))
+
+#if MLVB_WIDTH > 1 /* mlvb_vec, but without its licence to alias everything */
+typedef double Vec __attribute__((vector_size(sizeof(mlvb_vec))));
+#else
+typedef double Vec;
+#endif
+
+/* exp of any number up to this size, its inverse and its square are all normal doubles. */
+#define TAME 300.0
+
+INLINE Vec all(double x) { return mlvb_vec_all(x); }
+INLINE Vec load(const double *from) { return mlvb_vec_load(from); }
+INLINE Vec clamp(Vec x, double lowest, double highest) {
+    return mlvb_vec_min(mlvb_vec_max(x, all(lowest)), all(highest));
+}
+
+#if MLVB_WIDTH > 1
+typedef uint64_t Bits __attribute__((vector_size(sizeof(Vec))));
+
+/* For |x| < 708: 2^n exp(r), with |r| <= log(2) / 2 and a Chebyshev interpolant for exp(r). */
+INLINE Vec exp_unchecked(Vec x) {
+    static const double series[12] = {
+        1.0000000000000000e+00, 1.0000000000000000e+00, 5.0000000000000189e-01,
+        1.6666666666666680e-01, 4.1666666666487953e-02, 8.3333333333195890e-03,
+        1.3888888952352863e-03, 1.9841269890076403e-04, 2.4801485441561313e-05,
+        2.7557240887229869e-06, 2.7632654722527790e-07, 2.5110049204818662e-08};
+    const Vec rounded = x * (1 / MLVB_LOG_2) + 0x1.8p52; /* leaves n in the low bits */
+    const Vec n = rounded - 0x1.8p52;
+    const Vec r = x - n * 0x1.62e42fee00000p-1 - n * 0x1.a39ef35793c76p-33;
+    return (Vec)((Bits)mlvb_vec_polynomial(series, 12, r) + ((Bits)rounded << 52));
+}
+
+/* For normal x > 0: x = 2^n m with m within a factor sqrt(2) of 1, and log m = 2 atanh(s). */
+INLINE Vec log_unchecked(Vec x) {
+    static const double series[8] = {2.0000000000000000e+00, 6.6666666666667651e-01,
+                                     3.9999999999301938e-01, 2.8571428760731871e-01,
+                                     2.2222197047088985e-01, 1.8183632204378253e-01,
+                                     1.5312514111923800e-01, 1.4809857144897001e-01};
+    const Bits root_half = (Bits)all(0.70710678118654752);
+    const Bits moved = (Bits)x + ((Bits)all(1) - root_half);
+    const Vec n = (Vec)(moved >> 52 | (Bits)all(0x1p52)) - (0x1p52 + 1023);
+    const Vec m = (Vec)((moved & 0xfffffffffffffU) + root_half);
+    const Vec s = (m - 1) / (m + 1);
+    return n * MLVB_LOG_2 + s * mlvb_vec_polynomial(series, 8, s * s);
+}
+#else
+INLINE Vec exp_unchecked(Vec x) { return exp(x); }
+INLINE Vec log_unchecked(Vec x) { return log(x); }
+#endif
+
+INLINE Vec exp_clamped(Vec x) { return exp_unchecked(clamp(x, -TAME, TAME)); }
+
+/* log(1 + x) for x > -1. The second term restores what rounding 1 + x lost of a small x. */
+INLINE Vec log_one_plus(Vec x) {
+    const Vec sum = 1 + x;
+    return log_unchecked(sum) + mlvb_vec_if_less(sum, all(2), x - (sum - 1), all(0));
+}
+
+#define NORMAL_PEAK 0.39894228040143268 /* 1 / sqrt(2 pi) */
+
+/* Phi(-a) exp(a^2 / 2) for a >= 0, to a relative error of 1e-13: t times a Chebyshev interpolant
+ * in t = 5 / (5 + a). */
+INLINE Vec scaled_normal_tail(Vec a) {
+    static const double series[20] = {
+        1.5383860995001186e-01,  1.3307650057803216e-01,  9.9061123194169001e-02,
+        6.2706631332869120e-02,  3.3004073227436891e-02,  1.3823727768455574e-02,
+        4.1590134575903550e-03,  5.9867511248157246e-04,  -1.5957460116808873e-04,
+        -1.0897864419394665e-04, -1.1872103199550567e-05, 9.9492008949653165e-06,
+        3.3284599680882816e-06,  -7.9018069811809253e-07, -5.4153222208697114e-07,
+        6.0600564211199534e-08,  7.4783656600629924e-08,  -3.8025518733775299e-09,
+        -6.7961082095280286e-09, -6.0026650317013260e-12};
+    const Vec t = 5 / (5 + a);
+    return t * mlvb_vec_polynomial(series, 20, 2 * t - 1);
+}
+
+/* Phi(x) = mantissa exp(exponent), in a form that neither tail can underflow. */
+typedef struct {
+    Vec mantissa, exponent;
+    Vec hazard; /* d log Phi / dx */
+} NormalProbability;
+
+INLINE NormalProbability normal_probability(Vec x) {
+    const Vec exponent = -0.5 * x * x;
+    const Vec density = exp_unchecked(mlvb_vec_max(exponent, all(-TAME)));
+    const Vec tail = scaled_normal_tail(mlvb_vec_abs(x));
+    const Vec mantissa = mlvb_vec_if_less(x, all(0), tail, 1 - tail * density);
+    return (NormalProbability){mantissa, mlvb_vec_if_less(x, all(0), exponent, all(0)),
+                               NORMAL_PEAK * mlvb_vec_if_less(x, all(0), all(1), density) /
+                                   mantissa};
+}
+
+/* What Stirling's formula leaves of log Gamma(x), for x >= 10, and its derivative. */
+INLINE Vec stirling_remainder(Vec x, Vec *derivative) {
+    static const double value[6] = {1. / 12,    -1. / 360, 1. / 1260,
+                                    -1. / 1680, 1. / 1188, -691. / 360360};
+    static const double slope[6] = {-1. / 12, 1. / 120,  -1. / 252,
+                                    1. / 240, -1. / 132, 691. / 32760};
+    const Vec inverse = 1 / x;
+    const Vec square = inverse * inverse;
+    *derivative = square * mlvb_vec_polynomial(slope, 6, square);
+    return inverse * mlvb_vec_polynomial(value, 6, square);
+}
+
+/* log Gamma(x + n) - log Gamma(x) for a count n and x up to 1e30, and its derivative in x. */
+INLINE Vec log_rising_factorial(Vec x, double n, Vec *derivative) {
+    const int direct = n < 10 ? (int)n : 10;
+    Vec product = all(1);
+    Vec slope = all(0);
+    for (int k = 0; k < direct; k++) {
+        slope = slope * (x + (double)k) + product;
+        product *= x + (double)k;
+    }
+    *derivative = slope / product;
+    if (n <= 10)
+        return log_unchecked(product);
+    const Vec low = x + 10;
+    const Vec high = x + n;
+    const Vec log_ratio = log_one_plus((n - 10) / low);
+    Vec low_slope;
+    Vec high_slope;
+    const Vec remainder =
+        stirling_remainder(high, &high_slope) - stirling_remainder(low, &low_slope);
+    *derivative += log_ratio + 0.5 * (n - 10) / (low * high) + high_slope - low_slope;
+    return log_unchecked(product) + (high - 0.5) * log_ratio + (n - 10) * (log_unchecked(low) - 1) +
+           remainder;
+}
