@@ -25,7 +25,7 @@ add_subdirectory(sdk)
 add_subdirectory(core)
 add_subdirectory(plugins)
 
-install(DIRECTORY docs/ DESTINATION share/doc/mlvb)
+include(sdk/packaging/manual.cmake)
 include(sdk/packaging/deb.cmake)
 
 pkg_check_modules(CHECK IMPORTED_TARGET check)

@@ -1,0 +1,60 @@
+#include "cli/inspection.h"
+
+#include <string.h>
+
+#include "check/watch.h"
+#include "cli/session.h"
+#include "support/file.h"
+#include "support/memory.h"
+
+json_t *run_inspection(const char *plugin, const Options *options,
+                       json_t *(*inspect)(const Inspection *, Error *), Error *error) {
+    /* The seed is fixed unless given, so that a fault is still there when its author looks. */
+    Inspection inspection = {plugin, &options->model, NULL,
+                             options->seed_given ? options->fit.seed : 0,
+                             options->max_seconds ? options->max_seconds : WATCH_DEFAULT_SECONDS};
+    Text bytes = {0};
+    TextList warnings = {0};
+    if (options->data && file_read(options->data, TABLE_MAX_BYTES, &bytes, error))
+        inspection.table =
+            table_parse(bytes.data, bytes.length, options->data, &options->table, &warnings, error);
+    text_free(&bytes);
+    json_t *result = error->status ? NULL : inspect(&inspection, error);
+    const json_t *own = json_object_get(result, "warnings");
+    for (size_t i = 0; i < json_array_size(own); i++)
+        text_list_add(&warnings, "%s", json_string_value(json_array_get(own, i)));
+    print_warnings(&warnings);
+    text_list_free(&warnings);
+    if (inspection.table)
+        table_free(inspection.table);
+    return result;
+}
+
+void print_inspection(json_t *result, const Options *options, void (*print)(const json_t *)) {
+    if (options->json) {
+        json_dumpf(result, stdout, JSON_INDENT(2));
+        putchar('\n');
+    } else {
+        print(result);
+    }
+    json_decref(result);
+}
+
+void print_words(const char *title, const json_t *words) {
+    const size_t count = json_array_size(words);
+    for (size_t i = 0; i < count; i++)
+        printf("%s%s %s%s", i ? "" : title, i ? "," : ":",
+               json_string_value(json_array_get(words, i)), i + 1 == count ? "\n" : "");
+}
+
+void print_methods(const json_t *description) {
+    print_words("Methods", json_object_get(description, "methods"));
+    print_words("Gradient estimators", json_object_get(description, "gradients"));
+}
+
+int widest_at(const json_t *objects, const char *key) {
+    size_t widest = 0;
+    for (size_t i = 0; i < json_array_size(objects); i++)
+        widest = max_size(widest, strlen(text_at(json_array_get(objects, i), key)));
+    return (int)widest;
+}
