@@ -1,0 +1,150 @@
+#include "output/describe.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "output/digits.h"
+
+enum { MOST_NAMES = 4 };
+
+static const char *plural(uint64_t count) { return count == 1 ? "" : "s"; }
+
+void describe_fit(const Result *result, Text *text) {
+    static const char *const methods[] = {[METHOD_MLMC] = "unbiased multilevel VB",
+                                          [METHOD_VBIL] = "VBIL (biased)",
+                                          [METHOD_VBSL] = "VB with a synthetic likelihood",
+                                          [METHOD_ABC] = "rejection ABC"};
+    const Model *model = result->model;
+    const FitSettings *used = &result->used;
+    text_printf(text, "%s", model->plugin->slots.name);
+    if (model->table) {
+        const size_t rows = table_rows(model->table);
+        text_printf(text, " on %s row%s", digits_count(rows).text, plural(rows));
+    }
+    if (model->made.factors > 1)
+        text_printf(text, " with %s likelihood factors", digits_count(model->made.factors).text);
+    text_printf(text, ", by %s", methods[used->method]);
+    if (used->method != METHOD_ABC)
+        text_printf(text, " with %s gradients%s", used->gradient == GRADIENT_SF ? "SF" : "RP",
+                    used->preset == PRESET_PAPER ? ", as in the paper" : "");
+}
+
+const char *describe_verdict(const Result *result) {
+    if (!result->trusted)
+        return "Do not trust this result";
+    return result->used.method == METHOD_ABC ? "Done"
+           : result->converged               ? "Converged"
+                                             : "Finished";
+}
+
+void describe_posterior(const Result *result, Text *text) {
+    const Method method = result->used.method;
+    text_printf(text, "%s",
+                method == METHOD_ABC ? "The posterior is that of the accepted draws."
+                : result->corrected
+                    ? "The posterior is the Gaussian fit, corrected by importance sampling."
+                    : "The posterior is the Gaussian fit, uncorrected.");
+    if (method == METHOD_VBIL)
+        text_printf(text, " VBIL's posterior and ELBO are biased: raise --inner-samples to shrink "
+                          "the bias, or use --method mlmc, which has none.");
+    if (method == METHOD_VBSL)
+        text_printf(text, " The synthetic likelihood takes the summaries to be normal.");
+}
+
+void describe_heading(TextList *cells) {
+    static const char *const heading[MARGINAL_COLUMNS] = {"", "mean", "sd", "5%", "50%", "95%"};
+    for (size_t i = 0; i < MARGINAL_COLUMNS; i++)
+        text_list_add(cells, "%s", heading[i]);
+}
+
+void describe_marginal(const Result *result, size_t j, TextList *cells) {
+    const Marginal *m = &result->marginals[j];
+    /* However good or bad the error, the sd gets from one digit to three or so. */
+    const double error = m->mcse > 0 ? fmin(fmax(m->mcse, m->sd / 100), m->sd) : m->sd / 100;
+    const double values[] = {m->mean, m->sd, m->q05, m->q50, m->q95};
+    text_list_add(cells, "%s", result->model->space.parameters[j].name);
+    for (size_t i = 0; i < COUNT_OF(values); i++)
+        text_list_add(cells, "%s", digits_within(values[i], error).text);
+}
+
+static const char *prior_of(const Parameter *parameter) {
+    return parameter->prior_text ? parameter->prior_text : "the plugin's joint prior";
+}
+
+void describe_priors(const Space *space, TextList *cells) {
+    const Parameter *end = space->parameters + space->count;
+    for (const Parameter *first = space->parameters; first < end;) {
+        size_t count = 1;
+        while (first + count < end && strcmp(prior_of(first + count), prior_of(first)) == 0)
+            count++;
+        Text names = {0};
+        if (count > MOST_NAMES)
+            text_printf(&names, "%s ... %s", first->name, first[count - 1].name);
+        for (size_t i = 0; count <= MOST_NAMES && i < count; i++)
+            text_printf(&names, "%s%s", i ? ", " : "", first[i].name);
+        text_list_add(cells, "%s", names.data);
+        text_list_add(cells, "%s", prior_of(first));
+        text_free(&names);
+        first += count;
+    }
+}
+
+static void describe_kernel(const Result *result, TextList *cells) {
+    Text text = {0};
+    if (result->asked.bandwidth > 0)
+        text_printf(&text, "bandwidth %g", result->asked.bandwidth);
+    else
+        text_printf(&text, "%s", result->asked.kernel_root ? "from an earlier run" : "automatic");
+    if (result->widening < 1)
+        text_printf(&text, "; it adds about %.2g%% to the posterior variance",
+                    100 * result->widening);
+    else if (isfinite(result->widening))
+        text_printf(&text, "; it multiplies the posterior variance by up to %.3g",
+                    1 + result->widening);
+    text_list_add(cells, "Kernel");
+    text_list_add(cells, "%s", text.data);
+    text_free(&text);
+}
+
+static void describe_cost(const Result *result, TextList *cells) {
+    Text text = {0};
+    if (result->used.method != METHOD_ABC)
+        text_printf(&text, "%s step%s, ", digits_count(result->iterations).text,
+                    plural(result->iterations));
+    text_printf(&text, "%s %s%s", digits_count(result->inner_samples).text,
+                model_is_simulator(result->model) ? "simulation" : "inner sample",
+                plural(result->inner_samples));
+    if (result->failures)
+        text_printf(&text, " (%s failed)", digits_count(result->failures).text);
+    text_list_add(cells, "Cost");
+    text_list_add(cells, "%s, %s s", text.data,
+                  digits_within(result->seconds, result->seconds / 10).text);
+    text_free(&text);
+}
+
+/* The label is added only if the figure exists. */
+static bool labelled(TextList *cells, const char *label, double figure) {
+    if (!isnan(figure))
+        text_list_add(cells, "%s", label);
+    return !isnan(figure);
+}
+
+void describe_figures(const Result *result, bool utf8, TextList *cells) {
+    if (labelled(cells, "Log evidence", result->log_evidence.value))
+        text_list_add(cells, "%s", digits_figure(result->log_evidence, utf8).text);
+    if (labelled(cells, "ELBO", result->elbo.value))
+        text_list_add(cells, "%s%s", digits_figure(result->elbo, utf8).text,
+                      result->used.method == METHOD_VBIL ? " (biased)" : "");
+    if (labelled(cells, "Pareto k", result->pareto_k))
+        text_list_add(cells, "%.2f (%s 0.7)", result->pareto_k,
+                      result->pareto_k > 0.7 ? "unsound above" : "sound up to");
+    if (labelled(cells, "Effective size", result->ess))
+        text_list_add(cells, "%s", digits_count((uint64_t)llround(result->ess)).text);
+    if (labelled(cells, "Acceptance rate", result->acceptance_rate))
+        text_list_add(cells, "%.3g%%", 100 * result->acceptance_rate);
+    if (result->kernel_root)
+        describe_kernel(result, cells);
+    describe_cost(result, cells);
+    text_list_add(cells, "Seed");
+    text_list_add(cells, "%" PRIu64, result->asked.seed);
+}

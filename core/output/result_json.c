@@ -1,0 +1,239 @@
+#include <inttypes.h>
+#include <string.h>
+
+#include "output/json.h"
+#include "support/machine.h"
+#include "support/matrix.h"
+#include "support/memory.h"
+
+typedef struct {
+    const char *key;
+    json_t *value;
+} Member;
+
+static json_t *object_of(const Member *members, size_t count) {
+    json_t *object = json_object();
+    for (size_t i = 0; i < count; i++)
+        json_object_set_new(object, members[i].key, members[i].value);
+    return object;
+}
+
+#define OBJECT(members) object_of(members, COUNT_OF(members))
+
+/* For keys that come from a plugin or the data. */
+static void set_text(json_t *object, const char *key, const char *value) {
+    json_t *valid = json_text(key);
+    json_object_set_new(object, json_string_value(valid), json_text(value));
+    json_decref(valid);
+}
+
+/* Most readers hold numbers as doubles, so one that they would round is written as text. */
+static json_t *whole(uint64_t count) {
+    return count <= UINT64_C(1) << 53U ? json_integer((json_int_t)count)
+                                       : json_sprintf("%" PRIu64, count);
+}
+
+/* In settings, zero stands for what the run did not use. */
+static json_t *used_count(size_t count) { return count ? whole(count) : json_null(); }
+static json_t *used_number(double value) { return json_figure(value > 0 ? value : NAN); }
+static json_t *used_word(const char *const *words, unsigned choice) {
+    return json_text(choice ? words[choice] : NULL);
+}
+static json_t *used_character(char character) {
+    return json_text(character ? (const char[]){character, '\0'} : NULL);
+}
+
+static json_t *matrix_json(const double *matrix, size_t n) {
+    json_t *rows = matrix ? json_array() : json_null();
+    for (size_t i = 0; matrix && i < n; i++)
+        json_array_append_new(rows, json_figures(matrix + i * n, n));
+    return rows;
+}
+
+static json_t *covariance_json(const double *root, size_t n) {
+    if (!root)
+        return json_null();
+    double *covariance = NEW(double, n *n);
+    matrix_square(root, n, covariance);
+    json_t *rows = matrix_json(covariance, n);
+    free(covariance);
+    return rows;
+}
+
+static json_t *parameters_json(const Result *result) {
+    const Space *space = &result->model->space;
+    json_t *array = json_array();
+    for (size_t j = 0; j < space->count; j++) {
+        const Marginal *marginal = &result->marginals[j];
+        const Member members[] = {
+            {"name", json_text(space->parameters[j].name)},
+            {"mean", json_figure(marginal->mean)},
+            {"sd", json_figure(marginal->sd)},
+            {"q05", json_figure(marginal->q05)},
+            {"q50", json_figure(marginal->q50)},
+            {"q95", json_figure(marginal->q95)},
+            {"mcse", json_figure(marginal->mcse)},
+            {"prior", json_text(space->parameters[j].prior_text)},
+        };
+        json_array_append_new(array, OBJECT(members));
+    }
+    return array;
+}
+
+static json_t *variational_json(const Result *result) {
+    const Gaussian *q = &result->q;
+    if (!q->p)
+        return json_null();
+    json_t *names = json_array();
+    json_t *scales = json_array();
+    json_t *bounds = json_array();
+    for (size_t j = 0; j < q->p; j++) {
+        const Parameter *parameter = &result->model->space.parameters[j];
+        const char *scale = parameter_scale_name(parameter);
+        json_array_append_new(names, json_text(parameter->name));
+        json_array_append_new(scales, *scale ? json_stringn(scale, strcspn(scale, " "))
+                                             : json_string("identity"));
+        json_array_append_new(
+            bounds, json_figures((const double[]){parameter->lower, parameter->upper}, 2));
+    }
+    const Member members[] = {
+        {"names", names},
+        {"scales", scales},
+        {"bounds", bounds},
+        {"mean", json_figures(q->mean, q->p)},
+        {"cov", covariance_json(q->root, q->p)},
+    };
+    return OBJECT(members);
+}
+
+/* The root is kept too, so that --kernel-from repeats the kernel to the last digit. */
+static json_t *kernel_json(const Result *result) {
+    const Model *model = result->model;
+    const size_t d = model_summaries(model);
+    if (!result->kernel_root)
+        return json_null();
+    const Member members[] = {
+        {"names", json_texts(&model->summary_names)},
+        {"observed", json_figures(model->observed, d)},
+        {"covariance", covariance_json(result->kernel_root, d)},
+        {"root", matrix_json(result->kernel_root, d)},
+        {"widening", json_figure(result->widening)},
+    };
+    return OBJECT(members);
+}
+
+static json_t *observed_json(const Model *model) {
+    const size_t count = model->summary_names.count;
+    const Member members[] = {
+        {"names", json_texts(&model->summary_names)},
+        {"values", count ? json_figures(model->observed, count) : json_array()},
+    };
+    return OBJECT(members);
+}
+
+static json_t *data_json(const Model *model, const RunInfo *info) {
+    if (!model->table)
+        return json_null();
+    const Member members[] = {
+        {"path", json_text(info->data)},
+        {"hash", json_sprintf("%016" PRIx64, model_data_hash(model))},
+        {"rows", whole(table_rows(model->table))},
+        {"dropped_rows", whole(model->dropped_rows)},
+        {"drop_missing", json_boolean(info->model->drop_missing)},
+        {"separator", used_character(info->table->separator)},
+        {"decimal", used_character(info->table->decimal)},
+        {"encoding", json_text(info->table->encoding)},
+    };
+    return OBJECT(members);
+}
+
+static json_t *model_settings_json(const Model *model, const RunInfo *info) {
+    const Plugin *plugin = model->plugin;
+    json_t *set = json_object();
+    for (size_t i = 0; i < plugin->slots.setting_count; i++)
+        set_text(set, plugin->settings[i].name, model->setting_values[i]);
+    json_t *priors = json_object();
+    for (size_t j = 0; j < model->space.count; j++)
+        set_text(priors, model->space.parameters[j].name, model->space.parameters[j].prior_text);
+    const Member identity[] = {
+        {"name", json_text(plugin->slots.name)},
+        {"version", json_text(plugin->slots.version)},
+        {"path", json_text(plugin->path ? plugin->path : info->plugin)},
+    };
+    const Member members[] = {
+        {"version", json_string(MLVB_VERSION)},
+        {"plugin", OBJECT(identity)},
+        {"data", data_json(model, info)},
+        {"set", set},
+        {"priors", priors},
+    };
+    return OBJECT(members);
+}
+
+static json_t *settings_json(const Result *result, const RunInfo *info) {
+    const FitSettings *used = &result->used;
+    const size_t p = result->model->space.count;
+    const Member members[] = {
+        {"method", json_string(method_names[used->method])},
+        {"preset", json_string(preset_names[used->preset])},
+        {"gradient", used_word(gradient_names, used->gradient)},
+        {"inner", used_word(point_names, used->inner)},
+        {"outer", used_word(point_names, used->outer)},
+        {"m0", used_count(used->m0)},
+        {"alpha", used_number(used->alpha)},
+        {"inner_samples", used_count(used->inner_samples)},
+        {"target_variance", used_number(used->target_variance)},
+        {"outer_samples", used_count(used->outer_samples)},
+        {"iterations", used_count(used->iterations)},
+        {"draws", used_count(used->draws)},
+        {"starts", used_count(used->starts)},
+        {"step", used_word(step_names, used->step)},
+        {"step_size", used_number(used->step_size)},
+        {"step_delay", used_number(used->step_delay)},
+        {"step_cap", used_number(used->step_cap)},
+        {"bandwidth", used_number(used->bandwidth)},
+        {"widening", used_number(used->widening)},
+        {"start_mean", json_figures(result->asked.start_mean, p)},
+        {"start_sd", json_figures(result->asked.start_sd, p)},
+        {"on_failure", json_string(failure_names[used->on_failure])},
+        {"seed", whole(result->asked.seed)},
+        {"isa", json_string(isa_names[result->model->isa])},
+        {"threads", whole(info->threads)},
+        {"ranks", whole(info->ranks)},
+        {"command", json_text(info->command)},
+    };
+    json_t *settings = model_settings_json(result->model, info);
+    json_object_update_new(settings, OBJECT(members));
+    return settings;
+}
+
+json_t *result_json(const Result *result, const RunInfo *info) {
+    const Member cost[] = {
+        {"iterations", whole(result->iterations)},
+        {"inner_samples", whole(result->inner_samples)},
+        {"failures", whole(result->failures)},
+        {"seconds", json_figure(result->seconds)},
+    };
+    const Member members[] = {
+        {"format", json_integer(RESULT_FORMAT)},
+        {"converged", json_boolean(result->converged)},
+        {"trusted", json_boolean(result->trusted)},
+        {"corrected", json_boolean(result->corrected)},
+        {"biased", json_boolean(result->used.method == METHOD_VBIL)},
+        {"parameters", parameters_json(result)},
+        {"variational", variational_json(result)},
+        {"elbo", json_estimate(result->elbo)},
+        {"log_evidence", json_estimate(result->log_evidence)},
+        {"pareto_k", json_figure(result->pareto_k)},
+        {"ess", json_figure(result->ess)},
+        {"acceptance_rate", json_figure(result->acceptance_rate)},
+        {"fit_error", json_figure(result->fit_error)},
+        {"draws", whole(result->draw_count)},
+        {"observed", observed_json(result->model)},
+        {"kernel", kernel_json(result)},
+        {"cost", OBJECT(cost)},
+        {"warnings", json_texts(&result->warnings)},
+        {"settings", settings_json(result, info)},
+    };
+    return OBJECT(members);
+}

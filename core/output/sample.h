@@ -1,0 +1,21 @@
+/* One quantity's draws, out of a table of them. */
+#pragma once
+
+#include <stddef.h>
+
+typedef struct {
+    const double *values; /* they lie `stride` apart */
+    size_t count, stride;
+} Sample;
+
+typedef struct {
+    double low, high;
+} Range;
+
+static inline double sample_at(Sample sample, size_t i) { return sample.values[i * sample.stride]; }
+
+/* The quantiles `tail` and 1 - `tail` of the finite values; NAN if there are none. */
+Range sample_range(Sample sample, double tail);
+
+/* Adds to `counts` the values in each of `bins` equal parts of the range. */
+void sample_histogram(Sample sample, Range range, size_t bins, double *counts);

@@ -1,0 +1,68 @@
+#include "output/tables.h"
+
+#include <inttypes.h>
+
+#include "data/csv_write.h"
+
+static void append_row(Text *text, const double *values, size_t count) {
+    for (size_t j = 0; j < count; j++) {
+        csv_append_number(text, values[j]);
+        text_append(text, j + 1 < count ? "," : "\n", 1);
+    }
+}
+
+static void append_names(Text *text, const Space *space) {
+    for (size_t j = 0; j < space->count; j++) {
+        csv_append_name(text, space->parameters[j].name);
+        text_append(text, j + 1 < space->count ? "," : "\n", 1);
+    }
+}
+
+static void append_draws(Text *text, const Result *result, const char *prefix) {
+    const size_t p = result->model->space.count;
+    for (size_t i = 0; i < result->draw_count; i++) {
+        text_printf(text, "%s", prefix);
+        append_row(text, result->draws + i * p, p);
+    }
+}
+
+void draws_csv(const Result *result, Text *text) {
+    append_names(text, &result->model->space);
+    append_draws(text, result, "");
+}
+
+void trace_csv(const Result *result, Text *text) {
+    text_printf(text, "iteration,start,elbo,draws,inner_samples,move,averaged\n");
+    for (size_t i = 0; i < result->trace_count; i++) {
+        const TraceRow *row = &result->trace[i];
+        const double values[] = {(double)i + 1,      row->start + 1, row->elbo,    row->draws,
+                                 row->inner_samples, row->move,      row->averaged};
+        append_row(text, values, COUNT_OF(values));
+    }
+}
+
+void effects_csv(const Effects *effects, Text *text) {
+    const size_t count = effects->names.count;
+    text_printf(text, "group,effect,mean,sd\n");
+    for (size_t i = 0; i < effects->factor_names.count * count; i++) {
+        csv_append_name(text, effects->factor_names.items[i / count]);
+        text_append(text, ",", 1);
+        csv_append_name(text, effects->names.items[i % count]);
+        text_append(text, ",", 1);
+        append_row(text, (const double[]){effects->mean[i], effects->sd[i]}, 2);
+    }
+}
+
+void stan_layout_csv(const Result *result, Text *text) {
+    const Space *space = &result->model->space;
+    text_printf(text, "# method = variational\n# seed = %" PRIu64 "\n", result->asked.seed);
+    text_printf(text, "lp__,log_p__,log_g__,");
+    append_names(text, space);
+    text_printf(text, "0,0,0");
+    for (size_t j = 0; j < space->count; j++) {
+        text_append(text, ",", 1);
+        csv_append_number(text, result->marginals[j].mean);
+    }
+    text_append(text, "\n", 1);
+    append_draws(text, result, "0,0,0,");
+}
