@@ -149,7 +149,18 @@ void mode_find(const Model *model, const Group *group, const double *theta, Mode
     find(&(Search){model, group, theta[model->parameters - 1], rows}, theta, mode);
 }
 
-/* h = Z' (score + W (eta - offset)), and B = Z' W X. */
+/* A group with only failures, only successes or only zeros has a likelihood that is flat on one
+ * side, so its posterior is wider than the curvature at the mode says. */
+static double share_of_curvature(const Model *model, const Group *group) {
+    double total[ROW_Z] = {0};
+    for (size_t r = 0; r < group->count; r++) {
+        total[ROW_Y] += group->rows[r * model->row_width + ROW_Y];
+        total[ROW_WEIGHT] += group->rows[r * model->row_width + ROW_WEIGHT];
+    }
+    return model->family != FAMILY_GAUSSIAN && free_direction(model->family, total) != 0 ? 0.5 : 1;
+}
+
+/* A = Z'WZ, B = Z'WX and h = Z' score + A b + B beta, at the mode b. */
 void mode_adapt(const void *state, void *scratch, size_t factor, const double *theta,
                 double *site) {
     const Model *model = state;
@@ -164,13 +175,15 @@ void mode_adapt(const void *state, void *scratch, size_t factor, const double *t
 
     double *h = site + q * q;
     double *b = h + q;
-    memcpy(site, mode.a, q * q * sizeof *site);
+    const double share = share_of_curvature(model, search.group);
+    for (size_t k = 0; k < q * q; k++)
+        site[k] = share * mode.a[k];
     memset(b, 0, q * p * sizeof *b);
     for (size_t r = 0; r < search.group->count; r++) {
         const double *row = search.group->rows + r * model->row_width;
         const double *x = row_x(model, row);
         for (size_t k = 0; k < q; k++) {
-            const double weight = row[ROW_Z + k] * search.rows[r].fit.weight;
+            const double weight = share * row[ROW_Z + k] * search.rows[r].fit.weight;
             for (size_t j = 0; j < p; j++)
                 b[k * p + j] += weight * x[j];
         }

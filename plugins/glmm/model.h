@@ -74,6 +74,13 @@ static inline double dot(const double *a, const double *b, size_t count) {
     return sum;
 }
 
+/* Which way a count's eta may run off with no loss of likelihood: +1, -1, or 0 for neither. */
+static inline double free_direction(Family family, const double *row) {
+    if (row[ROW_Y] == 0)
+        return -1;
+    return is_binomial(family) && row[ROW_Y] == row[ROW_WEIGHT] ? 1 : 0;
+}
+
 /* Rows with equal keys share one logarithm in the kernel, so they are packed side by side. */
 static inline double row_key(Family family, const double *row) {
     return family == FAMILY_NEGBINOMIAL ? row[ROW_Y] : is_binomial(family) ? row[ROW_WEIGHT] : 0;

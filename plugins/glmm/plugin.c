@@ -35,7 +35,7 @@ static const mlvb_setting settings[] = {
 /* The logistic proposal's scale in conditional sds, by the number of effects. A scale of 0.58 suits
  * independent draws. In few dimensions quasi-Monte Carlo gains from a wider one, under which the
  * weight fades smoothly at both ends. */
-static const double logistic_scales[MAX_EFFECTS] = {1.1, 0.7, 0.64, 0.62, 0.6, 0.6};
+static const double logistic_scales[MAX_EFFECTS] = {1.15, 0.75, 0.69, 0.66, 0.65, 0.64};
 
 static void choose_proposal(Model *model, mlvb_setup *setup) {
     if (strcmp(setup->setting(setup, "proposal"), "prior") == 0)

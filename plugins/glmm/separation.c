@@ -14,13 +14,6 @@ typedef struct {
     size_t skip; /* every skip-th group takes part */
 } Search;
 
-/* Which way a row's eta may run off without harm: +1, -1, or 0 for neither. */
-static double free_direction(Family family, const double *row) {
-    if (row[ROW_Y] == 0)
-        return -1;
-    return is_binomial(family) && row[ROW_Y] == row[ROW_WEIGHT] ? 1 : 0;
-}
-
 /* Only that direction matters, so each row becomes one trial with 1, 0 or half a success. */
 static bool find_step(const Search *search) {
     const Model *model = search->model;

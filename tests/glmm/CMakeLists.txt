@@ -1,0 +1,10 @@
+add_library(glmm_fixture STATIC fixture.c made_up.c)
+target_link_libraries(glmm_fixture PUBLIC test_common)
+add_dependencies(glmm_fixture glmm)
+foreach(suite quadrature setup slots)
+  target_link_libraries(glmm.${suite} PRIVATE glmm_fixture)
+endforeach()
+
+set(glmm ${PROJECT_SOURCE_DIR}/plugins/glmm)
+target_sources(glmm.formula PRIVATE ${glmm}/arena.c ${glmm}/formula.c ${glmm}/syntax.c)
+target_include_directories(glmm.formula PRIVATE ${glmm})
