@@ -10,14 +10,14 @@
 enum { RUN_ROWS = 32 };
 
 typedef struct {
-    const double *rows;
-    size_t count, width;
     Vec eta[RUN_ROWS];  /* without the group's effects */
     Vec rate[RUN_ROWS]; /* exp(eta), for the factored forms */
     Vec trials;         /* of each row */
-    /* The sums of y, of y eta and of weight * rate. */
+    /* The sums of weight * rate, of y eta and of y. */
+    Vec total_rate, y_eta;
     double y;
-    Vec y_eta, total_rate;
+    const double *rows;
+    size_t count, width;
 } Run;
 
 INLINE const double *run_row(const Run *run, size_t r) { return run->rows + r * run->width; }

@@ -38,12 +38,12 @@ INLINE void propose_with(const Slice *slice, size_t q, double *drawn, const doub
 
 INLINE void propose(const Slice *slice, double *drawn, const double *x, const double *x_bar,
                     double *theta_bar) {
-    const size_t q = slice->model->q;
-    if (q <= 1)
+    const size_t q = effect_count(slice->model);
+    if (q == 1)
         propose_with(slice, 1, drawn, x, x_bar, theta_bar);
     else if (q == 2)
         propose_with(slice, 2, drawn, x, x_bar, theta_bar);
-    else if (q <= MAX_EFFECTS)
+    else
         propose_with(slice, q, drawn, x, x_bar, theta_bar);
 }
 
@@ -63,7 +63,7 @@ INLINE void weigh_family(const Slice *slice, Family family, bool gradient, const
     if (family != FAMILY_PROBIT && family != FAMILY_GAUSSIAN && slice->model->intercept_only)
         likelihood(slice, 1, (Variant){family, true, gradient}, x, out);
     else
-        likelihood(slice, slice->model->q, (Variant){family, false, gradient}, x, out);
+        likelihood(slice, effect_count(slice->model), (Variant){family, false, gradient}, x, out);
 }
 
 INLINE void weigh(Slice slice, bool gradient, const double *x, Outputs out) {

@@ -138,10 +138,11 @@ static void find(const Search *search, const double *theta, Mode *mode) {
         const double *row = search->group->rows + r * model->row_width;
         search->rows[r].eta = row[ROW_OFFSET] + dot(row_x(model, row), theta, model->p);
     }
-    if (model->q <= 1)
+    const size_t q = effect_count(model);
+    if (q == 1)
         find_with(search, 1, theta, mode);
-    else if (model->q <= MAX_EFFECTS)
-        find_with(search, model->q, theta, mode);
+    else
+        find_with(search, q, theta, mode);
 }
 
 void mode_find(const Model *model, const Group *group, const double *theta, ModeRow *rows,
@@ -167,7 +168,7 @@ void mode_adapt(const void *state, void *scratch, size_t factor, const double *t
     if (model->flat_site)
         return;
     const size_t p = model->p;
-    const size_t q = model->q;
+    const size_t q = effect_count(model);
     const double dispersion = model->family == FAMILY_GAUSSIAN ? 1 : theta[model->parameters - 1];
     const Search search = {model, &model->groups[factor], dispersion, scratch};
     Mode mode;

@@ -58,6 +58,13 @@ typedef struct {
 
 static inline size_t group_count(const Model *model) { return model->grouping.level_count; }
 
+/* q, with its bounds made known to the compiler. */
+static inline size_t effect_count(const Model *model) {
+    if (model->q < 1 || model->q > MAX_EFFECTS)
+        __builtin_unreachable();
+    return model->q;
+}
+
 static inline const double *row_x(const Model *model, const double *row) {
     return row + ROW_Z + model->q;
 }

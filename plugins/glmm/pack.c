@@ -13,8 +13,15 @@ typedef struct {
     double key;
 } Entry;
 
+static int compare_from(size_t first, const double *a, const double *b, size_t width) {
+    for (size_t k = first; k < width; k++)
+        if (a[k] != b[k])
+            return a[k] < b[k] ? -1 : 1;
+    return 0;
+}
+
 static int compare_predictors(const double *a, const double *b, size_t width) {
-    return memcmp(a + ROW_OFFSET, b + ROW_OFFSET, (width - ROW_OFFSET) * sizeof *a);
+    return compare_from(ROW_OFFSET, a, b, width);
 }
 
 static int compare_entries(const void *first, const void *second) {
@@ -23,7 +30,7 @@ static int compare_entries(const void *first, const void *second) {
     if (a->key != b->key)
         return a->key < b->key ? -1 : 1;
     const int order = compare_predictors(a->row, b->row, a->width);
-    return order ? order : memcmp(a->row, b->row, ROW_OFFSET * sizeof *a->row);
+    return order ? order : compare_from(ROW_Y, a->row, b->row, ROW_OFFSET);
 }
 
 typedef struct {

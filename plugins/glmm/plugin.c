@@ -124,7 +124,7 @@ static void fused(const mlvb_batch *batch, double *result, double *theta_bar) {
     kernel_of(batch)->fused(batch, result, theta_bar);
 }
 
-static size_t effect_count(const void *state) { return ((const Model *)state)->q; }
+static size_t count_effects(const void *state) { return ((const Model *)state)->q; }
 
 static const char *effect_name(const void *state, size_t effect) {
     return ((const Model *)state)->random.columns[effect].name;
@@ -136,7 +136,7 @@ static const char *group_name(const void *state, size_t factor) {
 
 static const void *extension(const char *name) {
     static const mlvb_generator generator = {sizeof generator, generate_data};
-    static const mlvb_effects effects = {sizeof effects, effect_count, effect_name, group_name};
+    static const mlvb_effects effects = {sizeof effects, count_effects, effect_name, group_name};
     if (strcmp(name, MLVB_GENERATOR) == 0)
         return &generator;
     return strcmp(name, MLVB_EFFECTS) == 0 ? &effects : NULL;
