@@ -104,7 +104,7 @@ void probe_free(Probe *probe) {
 
 /* ---- One call ------------------------------------------------------------------------------- */
 
-static double *lay_out(Probe *probe, size_t argument, Quantity quantity, bool is_input) {
+static void lay_out(Probe *probe, size_t argument, Quantity quantity, bool is_input) {
     const Trial *trial = probe->trial;
     const mlvb_batch *batch = &probe->batch;
     const bool shared = quantity == PROPOSAL; /* a factor has one: that for the first theta */
@@ -116,12 +116,12 @@ static double *lay_out(Probe *probe, size_t argument, Quantity quantity, bool is
         fence_reset(&probe->arguments[argument], entries * stride * sizeof(double), MARK_UNWRITTEN);
     for (size_t i = 0; is_input && i < stride; i++) {
         /* Padding repeats a sample that has its lane's theta. */
-        const size_t sample = i < batch->count ? i : i % MLVB_LANES % batch->count;
+        const size_t lane = i % MLVB_LANES;
+        const size_t sample = i < batch->count ? i : lane < batch->count ? lane : 0;
         const double *row = trial_row(trial, quantity, shared ? 0 : probe->first + sample);
         for (size_t k = 0; k < entries; k++)
             data[k * stride + i] = row[k];
     }
-    return data;
 }
 
 static void invoke(Probe *probe, SlotCall call, double *const *a) {
@@ -129,7 +129,7 @@ static void invoke(Probe *probe, SlotCall call, double *const *a) {
     mlvb_batch *batch = &probe->batch;
     batch->theta = a[0];
     batch->v = a[1];
-    batch->proposal = slots->adapt ? a[2] : NULL;
+    batch->proposal = call_exists(probe->trial->model, CALL_ADAPT) ? a[2] : NULL;
     switch (call) {
     case CALL_LOG_PRIOR:
         *a[1] = slots->log_prior(batch->state, a[0]);

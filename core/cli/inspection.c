@@ -10,9 +10,9 @@
 json_t *run_inspection(const char *plugin, const Options *options,
                        json_t *(*inspect)(const Inspection *, Error *), Error *error) {
     /* The seed is fixed unless given, so that a fault is still there when its author looks. */
-    Inspection inspection = {plugin, &options->model, NULL,
-                             options->seed_given ? options->fit.seed : 0,
-                             options->max_seconds ? options->max_seconds : WATCH_DEFAULT_SECONDS};
+    Inspection inspection = {
+        plugin, &options->model, NULL, options->seed_given ? options->fit.seed : 0,
+        options->max_seconds > 0 ? options->max_seconds : WATCH_DEFAULT_SECONDS};
     Text bytes = {0};
     TextList warnings = {0};
     if (options->data && file_read(options->data, TABLE_MAX_BYTES, &bytes, error))

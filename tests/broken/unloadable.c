@@ -51,6 +51,13 @@ static void log_f(const mlvb_batch *batch, const double *x, double *value) {
     *value = mlvb_normal_lpdf(0, x[0], 1);
 }
 
+static void log_f_gradient(const mlvb_batch *batch, const double *x, double *x_bar,
+                           double *theta_bar) {
+    (void)batch;
+    x_bar[0] = -x[0];
+    theta_bar[0] = 0;
+}
+
 const mlvb_plugin *mlvb_entry(void) {
     plugin = mlvb_blank_plugin("unloadable");
     plugin.help = named("odd_help") ? "caf\xe9 \x1b[2J\nnext" : "wrong on purpose";
@@ -58,6 +65,7 @@ const mlvb_plugin *mlvb_entry(void) {
     plugin.destroy = destroy;
     plugin.simulate = named("missing_slot") ? NULL : simulate;
     plugin.log_f = named("neither_kind") ? NULL : log_f;
+    plugin.log_f_gradient = named("lone_gradient") ? log_f_gradient : NULL;
     if (named("newer_abi"))
         plugin.abi_version++;
     if (named("short_struct"))

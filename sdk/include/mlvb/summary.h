@@ -5,21 +5,34 @@
 #include <math.h>
 #include <stddef.h>
 
+/* Sums here run in four chains, so that each addition need not wait for the last. */
 static inline double mlvb_mean(const double *x, size_t n) {
-    double sum = 0;
-    for (size_t i = 0; i < n; i++)
-        sum += x[i];
-    return sum / (double)n;
+    double sum[4] = {0, 0, 0, 0};
+    for (size_t i = 0; i + 4 <= n; i += 4)
+        for (size_t k = 0; k < 4; k++)
+            sum[k] += x[i + k];
+    for (size_t i = n - n % 4; i < n; i++)
+        sum[0] += x[i];
+    return (sum[0] + sum[1] + sum[2] + sum[3]) / (double)n;
+}
+
+/* The sum of (x[i] - a) (y[i] - b). */
+static inline double mlvb_cross_product(const double *x, double a, const double *y, double b,
+                                        size_t n) {
+    double sum[4] = {0, 0, 0, 0};
+    for (size_t i = 0; i + 4 <= n; i += 4)
+        for (size_t k = 0; k < 4; k++)
+            sum[k] += (x[i + k] - a) * (y[i + k] - b);
+    for (size_t i = n - n % 4; i < n; i++)
+        sum[0] += (x[i] - a) * (y[i] - b);
+    return sum[0] + sum[1] + sum[2] + sum[3];
 }
 
 /* With divisor n - 1. */
 static inline double mlvb_covariance(const double *x, const double *y, size_t n) {
     const double x_mean = mlvb_mean(x, n);
     const double y_mean = x == y ? x_mean : mlvb_mean(y, n);
-    double sum = 0;
-    for (size_t i = 0; i < n; i++)
-        sum += (x[i] - x_mean) * (y[i] - y_mean);
-    return n < 2 ? NAN : sum / (double)(n - 1);
+    return n < 2 ? NAN : mlvb_cross_product(x, x_mean, y, y_mean, n) / (double)(n - 1);
 }
 
 static inline double mlvb_sd(const double *x, size_t n) { return sqrt(mlvb_covariance(x, x, n)); }
@@ -27,10 +40,7 @@ static inline double mlvb_sd(const double *x, size_t n) { return sqrt(mlvb_covar
 /* With divisor n, as acf has it. */
 static inline double mlvb_autocovariance(const double *x, size_t n, size_t lag) {
     const double mean = mlvb_mean(x, n);
-    double sum = 0;
-    for (size_t i = lag; i < n; i++)
-        sum += (x[i] - mean) * (x[i - lag] - mean);
-    return lag >= n ? NAN : sum / (double)n;
+    return lag >= n ? NAN : mlvb_cross_product(x + lag, mean, x, mean, n - lag) / (double)n;
 }
 
 /* Reorders x so that x[k] is in its sorted place, with nothing greater before it and nothing less
