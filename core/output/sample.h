@@ -1,6 +1,7 @@
 /* One quantity's draws, out of a table of them. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct {
@@ -19,3 +20,9 @@ Range sample_range(Sample sample, double tail);
 
 /* Adds to `counts` the values in each of `bins` equal parts of the range. */
 void sample_histogram(Sample sample, Range range, size_t bins, double *counts);
+
+/* A kernel estimate of the density at evenly spaced x in the range, allowing for the kernel's mass
+ * beyond the support. False if the sample or the range has no spread. */
+enum { DENSITY_POINTS = 96 };
+bool sample_density(Sample sample, Range range, Range support, double x[DENSITY_POINTS],
+                    double density[DENSITY_POINTS]);
