@@ -41,7 +41,7 @@ INLINE Vec logistic_run(const Run *run, size_t q, const Vec *b, Vec *score, Vec 
         const Vec odds = exp_unchecked(mlvb_vec_max(-mlvb_vec_abs(eta), all(-TAME)));
         sum += y * eta;
         positive += mlvb_vec_max(eta, all(0));
-        excess = excess * (1 + odds) + odds;
+        excess = multiply_add(excess, 1 + odds, odds);
         if (score)
             score[r] = y - run->trials * mlvb_vec_if_less(eta, all(0), odds, all(1)) / (1 + odds);
     }
@@ -119,7 +119,7 @@ INLINE bool logistic_factored(const Run *run, Vec b, Vec exp_b, Vec *score, Vec 
     Vec excess = all(0);
     for (size_t r = 0; r < run->count; r++) {
         const Vec odds = run->rate[r] * exp_b;
-        excess = excess * (1 + odds) + odds;
+        excess = multiply_add(excess, 1 + odds, odds);
         if (score)
             score[r] = run_row(run, r)[ROW_Y] - run->trials * odds / (1 + odds);
     }

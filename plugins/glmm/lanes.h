@@ -25,6 +25,12 @@ INLINE Vec clamp(Vec x, double lowest, double highest) {
 #if MLVB_WIDTH > 1
 typedef uint64_t Bits __attribute__((vector_size(sizeof(Vec))));
 
+/* a b + c, for where the compiler would fuse the wrong product. */
+INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return MLVB_INTRINSIC(fmadd)(a, b, c); }
+
+/* c[0] + ... + c[3] x^3. A short batch waits on latency, which Estrin's scheme halves. */
+INLINE Vec cubic(const double *c, Vec x) { return (c[0] + c[1] * x) + (c[2] + c[3] * x) * (x * x); }
+
 /* For |x| < 708: 2^n exp(r), with |r| <= log(2) / 2 and a Chebyshev interpolant for exp(r). */
 INLINE Vec exp_unchecked(Vec x) {
     static const double series[12] = {
@@ -35,7 +41,10 @@ INLINE Vec exp_unchecked(Vec x) {
     const Vec rounded = x * (1 / MLVB_LOG_2) + 0x1.8p52; /* leaves n in the low bits */
     const Vec n = rounded - 0x1.8p52;
     const Vec r = x - n * 0x1.62e42fee00000p-1 - n * 0x1.a39ef35793c76p-33;
-    return (Vec)((Bits)mlvb_vec_polynomial(series, 12, r) + ((Bits)rounded << 52));
+    const Vec fourth = (r * r) * (r * r);
+    const Vec exp_r =
+        cubic(series, r) + fourth * (cubic(series + 4, r) + fourth * cubic(series + 8, r));
+    return (Vec)((Bits)exp_r + ((Bits)rounded << 52));
 }
 
 /* For normal x > 0: x = 2^n m with m within a factor sqrt(2) of 1, and log m = 2 atanh(s). */
@@ -49,9 +58,12 @@ INLINE Vec log_unchecked(Vec x) {
     const Vec n = (Vec)(moved >> 52 | (Bits)all(0x1p52)) - (0x1p52 + 1023);
     const Vec m = (Vec)((moved & 0xfffffffffffffU) + root_half);
     const Vec s = (m - 1) / (m + 1);
-    return n * MLVB_LOG_2 + s * mlvb_vec_polynomial(series, 8, s * s);
+    const Vec w = s * s;
+    return multiply_add(s, cubic(series, w) + (w * w) * (w * w) * cubic(series + 4, w),
+                        n * MLVB_LOG_2);
 }
 #else
+INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return a * b + c; }
 INLINE Vec exp_unchecked(Vec x) { return exp(x); }
 INLINE Vec log_unchecked(Vec x) { return log(x); }
 #endif
