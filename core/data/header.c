@@ -41,6 +41,13 @@ static bool is_data(const Grid *grid, const Record *record, size_t width, const 
     return any;
 }
 
+static bool is_all_numbers(const Grid *grid, const Record *record, size_t width) {
+    for (size_t j = 0; j < width; j++)
+        if (!is_number(grid_cell(grid, record, j)))
+            return false;
+    return true;
+}
+
 /* pandas heads the columns of an unnamed frame with ",0,1,2". */
 static bool is_pandas_range(const Grid *grid, const Record *record) {
     double value = 0;
@@ -96,7 +103,8 @@ static bool reads_like_title(const Grid *grid, const Record *record) {
 
 const Record *header_find(const Grid *grid) {
     const size_t width = grid_usual_width(grid);
-    const size_t leading = count_leading(grid, width);
+    const size_t leading =
+        is_all_numbers(grid, grid->records, width) ? 0 : count_leading(grid, width);
     if (!leading)
         return is_pandas_range(grid, grid->records) ? grid->records : NULL;
     const Record *header = NULL;

@@ -53,16 +53,22 @@ static bool has_values(const Layout *layout, const Grid *grid, size_t cell) {
     return false;
 }
 
-/* R's write.table gives the row names no place in the header. They are quoted, or words, or rising
- * row numbers. Beside a single column they must count from 1, or "1 234" would pass for one. */
+/* R's write.table gives the row names no place in the header. They are distinct, and quoted, or
+ * words, or rising row numbers. Lest a number that was split in two pass for one, they must be
+ * quoted before a comma, and count from 1 beside a single column. */
 static bool has_row_names(const Layout *layout, const Grid *grid, size_t named) {
+    if (layout->rows->count != named + 1 || !has_values(layout, grid, named))
+        return false;
     double previous = 0;
     for (size_t i = 0; i < min_size(layout->row_count, SAMPLE_RECORDS); i++) {
         const Record *row = &layout->rows[i];
         const char *name = grid_cell(grid, row, 0);
         double number = 0;
-        if (!*name || (i && strcmp(name, grid_cell(grid, row - 1, 0)) == 0))
+        if (!*name || (grid->separator == ',' && !row->quoted))
             return false;
+        for (const Record *above = layout->rows; above < row; above++)
+            if (strcmp(name, grid_cell(grid, above, 0)) == 0)
+                return false;
         if (row->quoted || !word_starts_like_number(name))
             continue;
         if (name[strspn(name, "0123456789")] || !number_read(name, &number) || number <= previous ||
@@ -70,7 +76,7 @@ static bool has_row_names(const Layout *layout, const Grid *grid, size_t named) 
             return false;
         previous = number;
     }
-    return layout->rows->count == named + 1 && has_values(layout, grid, named);
+    return true;
 }
 
 static const char *separator_name(char separator) {

@@ -1,0 +1,28 @@
+# Each parser is a seeded test, fuzz.NAME, and under MLVB_FUZZ a libFuzzer program, fuzz_NAME.
+option(MLVB_FUZZ "Build the libFuzzer programs; run.sh sets this" OFF)
+
+add_library(fuzz_mutate OBJECT mutate.c)
+add_library(fuzz_seeded OBJECT seeded.c)
+add_library(fuzz_libfuzzer OBJECT libfuzzer.c)
+foreach(part mutate seeded libfuzzer)
+  target_link_libraries(fuzz_${part} PUBLIC test_common)
+endforeach()
+
+set(glmm ${PROJECT_SOURCE_DIR}/plugins/glmm)
+set(formula_sources ${glmm}/arena.c ${glmm}/formula.c ${glmm}/syntax.c)
+
+foreach(name table formula)
+  add_library(fuzz_${name}_target OBJECT ${name}.c ${${name}_sources})
+  target_link_libraries(fuzz_${name}_target PUBLIC test_common)
+
+  add_executable(fuzz.${name})
+  target_link_libraries(fuzz.${name} PRIVATE fuzz_${name}_target fuzz_mutate fuzz_seeded)
+  add_test(NAME fuzz.${name} COMMAND fuzz.${name})
+
+  if(MLVB_FUZZ)
+    add_executable(fuzz_${name})
+    target_link_libraries(fuzz_${name} PRIVATE
+      -fsanitize=fuzzer fuzz_${name}_target fuzz_mutate fuzz_libfuzzer)
+  endif()
+endforeach()
+target_include_directories(fuzz_formula_target PRIVATE ${glmm})
