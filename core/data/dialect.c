@@ -128,12 +128,10 @@ static Pairs find_pairs(const Grid *grid) {
 static bool settle_comma(const Grid *grid, char decimal, char *separator, const Source *source) {
     const Pairs pairs = find_pairs(grid);
     bool splits = grid_usual_width(grid) > 1;
-    if (pairs.example && decimal == ',')
+    if (pairs.example && (decimal == ',' || (!decimal && !pairs.header && pairs.one_number)))
         splits = false;
     else if (pairs.example && pairs.header)
         splits = pairs.header->count > 1;
-    else if (pairs.example && !decimal && pairs.one_number)
-        splits = false;
     else if (pairs.example && !decimal && splits)
         return REFUSE(source, pairs.example->line,
                       "'%s,%s' may be one number with a decimal comma, or two columns, and there "

@@ -54,25 +54,24 @@ static bool has_values(const Layout *layout, const Grid *grid, size_t cell) {
 }
 
 /* R's write.table gives the row names no place in the header. They are distinct, and quoted, or
- * words, or rising row numbers. Lest a number that was split in two pass for one, they must be
- * quoted before a comma, and count from 1 beside a single column. */
+ * words, or rising row numbers. Where a number split in two would look the same, as "1,5" and
+ * "1 234" do, those without quotes must count the rows. */
 static bool has_row_names(const Layout *layout, const Grid *grid, size_t named) {
     if (layout->rows->count != named + 1 || !has_values(layout, grid, named))
         return false;
-    double previous = 0;
+    const bool must_count = named == 1 || grid->separator == ',';
+    double previous = strcmp(grid_cell(grid, layout->rows, 0), "0") == 0 ? -1 : 0;
     for (size_t i = 0; i < min_size(layout->row_count, SAMPLE_RECORDS); i++) {
         const Record *row = &layout->rows[i];
         const char *name = grid_cell(grid, row, 0);
-        double number = 0;
-        if (!*name || (grid->separator == ',' && !row->quoted))
-            return false;
         for (const Record *above = layout->rows; above < row; above++)
             if (strcmp(name, grid_cell(grid, above, 0)) == 0)
                 return false;
-        if (row->quoted || !word_starts_like_number(name))
+        if (row->quoted || (grid->separator != ',' && !word_starts_like_number(name)))
             continue;
+        double number = 0;
         if (name[strspn(name, "0123456789")] || !number_read(name, &number) || number <= previous ||
-            (named == 1 && number != previous + 1))
+            (must_count && number != previous + 1))
             return false;
         previous = number;
     }
@@ -118,9 +117,12 @@ static void name_columns(Layout *layout, const Grid *grid, const Heading *headin
         if (!*name && width > 1 && !has_values(layout, grid, j))
             continue;
         if (j == 0 && width > 1 && heading->record && (!*name || strcmp(name, "Unnamed: 0") == 0)) {
-            source_note(source, 0,
-                        "the first column has no name, so it was skipped as row names. To use it, "
-                        "name it in the header.");
+            source_note(
+                source, 0,
+                "%s, so it was skipped as row names. If it holds data, name it in the header.",
+                heading->shift ? "each row has one cell more than the header, which leaves the "
+                                 "first column no name"
+                               : "the first column has no name");
             continue;
         }
         layout->cells[layout->names.count] = j;

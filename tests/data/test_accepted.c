@@ -84,6 +84,8 @@ static const Case cases[] = {
     {"x\ty\n2\t1.5\t3\n5\t-2\t4\n", XY, "row names"},
     {"\"y\"\n\"1\" 0.5\n\"2\" 1.25\n", Y, "row names"},
     {"\"y\"\n\"1\",5\n\"2\",7\n", "y=5,7", "row names"},
+    {"x,y\n1,1.5,3\n2,-2,4\n", XY, "one cell more than the header"},
+    {" x y\n0 1.5 3\n1 -2 4\n", XY, "row names"},
     {",y\n0,0.5\n1,1.25\n", Y, "row names"},
     {"Unnamed: 0,y\n0,0.5\n1,1.25\n", Y, "row names"},
     {",0\n0,0.5\n1,1.25\n", "0=0.5,1.25", "row names"},

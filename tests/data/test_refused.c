@@ -45,7 +45,7 @@ static const Case cases[] = {
     {"a,b\n1,2\n3,4,5\n6,7\n", "line 3: 3 cells", "lack quotes"},
     {"a,b,c\n1,2\n3,4\n", "line 2: 2 cells", "cut short"},
     {"a,b\n1,5,2\n1,7,3\n", "line 2: 3 cells", "--decimal"},
-    {"id,y\n1,0,5\n2,1,5\n", "line 2: 3 cells", "--decimal"},
+    {"id,y\n1,0,5\n3,1,5\n", "line 2: 3 cells", "--decimal"},
     {"g y\na 1 234\nb 2 345\na 3 456\n", "line 2: 3 cells", "--separator"},
     {"a,b,\n1,2,\n1,5,2,\n3,4,\n", "line 3: 4 cells", "--decimal"},
     {"a,b\n1,2\n3\n4\n5\n", "line 3: 1 cell ", "NA"},

@@ -11,7 +11,7 @@ endforeach()
 set(glmm ${PROJECT_SOURCE_DIR}/plugins/glmm)
 set(formula_sources ${glmm}/arena.c ${glmm}/formula.c ${glmm}/syntax.c)
 
-foreach(name table formula)
+foreach(name table prior formula)
   add_library(fuzz_${name}_target OBJECT ${name}.c ${${name}_sources})
   target_link_libraries(fuzz_${name}_target PUBLIC test_common)
 
