@@ -52,7 +52,7 @@ static void check_groups(const Model *model, const Data *data) {
                                        "every row is a group of its own, so the data can hardly "
                                        "tell the group effects from the noise, and the prior "
                                        "decides. Check that '%.*s' is the right column.",
-                                       SOURCE(group)));
+                                       group->length, group->source));
 }
 
 void model_read(Model *model, const Data *data) {

@@ -32,6 +32,11 @@ static void declare(const Declarer *declarer, size_t index, mlvb_parameter param
 
 static void declare_coefficients(const Declarer *declarer) {
     Arena *arena = &declarer->model->arena;
+    const char *const *labels = declarer->model->response.levels;
+    const char *help =
+        labels ? arena_printf(arena, "a fixed effect on the chance of %s rather than %s", labels[1],
+                              labels[0])
+               : "a fixed effect";
     for (size_t j = 0; j < declarer->model->p; j++) {
         const DesignColumn *column = &declarer->model->fixed.columns[j];
         const double sd = PRIOR_UNITS * declarer->survey->unit[j];
@@ -39,7 +44,7 @@ static void declare_coefficients(const Declarer *declarer) {
         declare(declarer, j,
                 (mlvb_parameter){.name = arena_printf(arena, "b_%s", column->name),
                                  .help = intercept ? "the linear predictor with all covariates at 0"
-                                                   : "a fixed effect",
+                                                   : help,
                                  .prior = intercept ? normal(arena, declarer->survey->level, 2 * sd)
                                                     : normal(arena, 0, sd)});
     }

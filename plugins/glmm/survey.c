@@ -48,7 +48,7 @@ const char *leading_columns(Arena *arena, const DesignColumn *columns, const dou
             continue;
         if (listed == 8)
             return arena_printf(arena, "%s and others", list);
-        list = arena_printf(arena, "%s%s'%.60s'", list, listed++ ? ", " : "", columns[j].name);
+        list = arena_printf(arena, "%s%s'%s'", list, listed++ ? ", " : "", columns[j].name);
     }
     return list;
 }
