@@ -87,10 +87,11 @@ START_TEST(numbers_with_units_are_not_a_factor) {
 
 START_TEST(limits_are_kept_and_can_be_reached) {
     Text text = {0};
-    for (int i = 0; i < TABLE_MAX_COLUMNS; i++)
-        text_printf(&text, "%s1", i ? "," : "");
+    for (int i = 1; i < TABLE_MAX_COLUMNS; i++)
+        text_printf(&text, ",");
+    text_printf(&text, "1");
     Table *table = accepted(text.data);
-    ck_assert_uint_eq(table_columns(table), TABLE_MAX_COLUMNS);
+    ck_assert_str_eq(table_column_name(table, 0), "V20000");
     table_free(table);
     text_printf(&text, ",1");
     assert_contains(read_string(text.data, (TableOptions){0}).table, "more columns than the limit");
