@@ -44,7 +44,7 @@ static const Command commands[] = {
      SAMPLING | GROUP_METHOD | GROUP_FOLDER | GROUP_REPEATS,
      "  mlvb calibrate gaussian --set n=4 --repeats 200 --out calibration\n", /* calibrate */ NULL},
     {"compare", "DIR DIR...", "compare fits by their evidence", 2, SIZE_MAX, GROUP_JSON,
-     "  mlvb compare with-smoke without-smoke\n", /* compare */ NULL},
+     "  mlvb compare with-smoke without-smoke\n", command_compare},
     {"levels", "PLUGIN", "measure the levels and the variance of the gradient", 1, 1,
      SAMPLING | GROUP_AT | GROUP_SPREAD | GROUP_FROM | GROUP_REPEATS | GROUP_LEVELS,
      "  mlvb levels gaussian --data toy.csv --bandwidth 0.1\n", /* levels */ NULL},

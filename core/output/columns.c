@@ -37,7 +37,7 @@ void columns_append(Text *text, const TextList *cells, const char *alignment) {
     free(widest);
 }
 
-void paragraph_append(Text *text, const char *paragraph, size_t indent) {
+void paragraph_append(Text *text, const char *paragraph) {
     Text shown = {0};
     text_append_harmless(&shown, paragraph);
     size_t used = 0;
@@ -45,9 +45,8 @@ void paragraph_append(Text *text, const char *paragraph, size_t indent) {
     for (char *word = strtok_r(shown.data, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
         const size_t width = display_width(word);
         const bool breaks = used && used + 1 + width > LINE_WIDTH;
-        const size_t spaces = breaks ? indent : used > 0;
-        text_printf(text, "%s%*s%s", breaks ? "\n" : "", (int)spaces, "", word);
-        used = (breaks ? 0 : used) + spaces + width;
+        text_printf(text, "%s%s", breaks ? "\n" : used ? " " : "", word);
+        used = breaks || !used ? width : used + 1 + width;
     }
     text_append(text, "\n", 1);
     text_free(&shown);

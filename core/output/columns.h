@@ -7,5 +7,5 @@
  * column: l for left or r for right. The cells may hold any bytes. */
 void columns_append(Text *text, const TextList *cells, const char *alignment);
 
-/* Appends a paragraph, broken at spaces to fit a terminal, with later lines indented. */
-void paragraph_append(Text *text, const char *paragraph, size_t indent);
+/* Appends a paragraph, broken at spaces to fit a terminal. */
+void paragraph_append(Text *text, const char *paragraph);

@@ -67,7 +67,7 @@ void describe_marginal(const Result *result, size_t j, TextList *cells) {
         text_list_add(cells, "%s", digits_within(values[i], error).text);
 }
 
-static const char *prior_of(const Parameter *parameter) {
+const char *describe_prior(const Parameter *parameter) {
     return parameter->prior_text ? parameter->prior_text : "the plugin's joint prior";
 }
 
@@ -75,7 +75,8 @@ void describe_priors(const Space *space, TextList *cells) {
     const Parameter *end = space->parameters + space->count;
     for (const Parameter *first = space->parameters; first < end;) {
         size_t count = 1;
-        while (first + count < end && strcmp(prior_of(first + count), prior_of(first)) == 0)
+        while (first + count < end &&
+               strcmp(describe_prior(first + count), describe_prior(first)) == 0)
             count++;
         Text names = {0};
         if (count > MOST_NAMES)
@@ -83,7 +84,7 @@ void describe_priors(const Space *space, TextList *cells) {
         for (size_t i = 0; count <= MOST_NAMES && i < count; i++)
             text_printf(&names, "%s%s", i ? ", " : "", first[i].name);
         text_list_add(cells, "%s", names.data);
-        text_list_add(cells, "%s", prior_of(first));
+        text_list_add(cells, "%s", describe_prior(first));
         text_free(&names);
         first += count;
     }

@@ -11,6 +11,8 @@ const char *describe_verdict(const Result *result);
 /* What the posterior is, and what is known to be wrong with it. */
 void describe_posterior(const Result *result, Text *text);
 
+const char *describe_prior(const Parameter *parameter);
+
 /* Each adds rows of cells. The table has a heading: name, mean, sd and three quantiles. */
 enum { MARGINAL_COLUMNS = 6 };
 void describe_heading(TextList *cells);

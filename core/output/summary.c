@@ -67,7 +67,7 @@ static void append_verdict(Text *text, const Result *result) {
                     warnings > 1 ? "s" : "");
     text_printf(&verdict, ". ");
     describe_posterior(result, &verdict);
-    paragraph_append(text, verdict.data, 0);
+    paragraph_append(text, verdict.data);
     text_free(&verdict);
 }
 

@@ -1,12 +1,41 @@
 #include "output/tables.h"
 
+#include <float.h>
 #include <inttypes.h>
+#include <string.h>
 
 #include "data/csv_write.h"
 
+/* The 17 digits that read back as the same double. Seeking the shortest for every draw would take
+ * as long as a quick fit. A long double holds these powers of ten exactly, and the product to a
+ * hundredth of the last digit. */
+static void append_draw(Text *text, double value) {
+    if (LDBL_MANT_DIG < 64 || !(fabs(value) >= 1e-4 && fabs(value) < 1e15)) {
+        csv_append_number(text, value);
+        return;
+    }
+    int decimals = 0;
+    long double scale = 1;
+    for (; fabs(value) * scale < 1e16L; decimals++)
+        scale *= 10;
+    uint64_t digits = (uint64_t)llrintl(fabs(value) * scale);
+    for (; decimals && digits % 10 == 0; decimals--)
+        digits /= 10;
+    char buffer[32];
+    char *start = buffer + sizeof buffer;
+    for (int place = 0; digits || place <= decimals; place++, digits /= 10) {
+        if (decimals && place == decimals)
+            *--start = '.';
+        *--start = (char)('0' + digits % 10);
+    }
+    if (value < 0)
+        *--start = '-';
+    text_append(text, start, (size_t)(buffer + sizeof buffer - start));
+}
+
 static void append_row(Text *text, const double *values, size_t count) {
     for (size_t j = 0; j < count; j++) {
-        csv_append_number(text, values[j]);
+        append_draw(text, values[j]);
         text_append(text, j + 1 < count ? "," : "\n", 1);
     }
 }
@@ -21,7 +50,7 @@ static void append_names(Text *text, const Space *space) {
 static void append_draws(Text *text, const Result *result, const char *prefix) {
     const size_t p = result->model->space.count;
     for (size_t i = 0; i < result->draw_count; i++) {
-        text_printf(text, "%s", prefix);
+        text_append(text, prefix, strlen(prefix));
         append_row(text, result->draws + i * p, p);
     }
 }
