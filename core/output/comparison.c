@@ -58,7 +58,7 @@ static bool check_data(const Stored *a, const Stored *b, Error *error) {
                         : "Fit both with the same --data.");
 }
 
-static bool check_observed(const Stored *a, const Stored *b, TextList *warnings, Error *error) {
+static bool check_observed(const Stored *a, const Stored *b, Error *error) {
     const bool summarised = stored_at(a, "kernel");
     const json_t *values = stored_at(a, "observed.values");
     const json_t *other = stored_at(b, "observed.values");
@@ -68,16 +68,8 @@ static bool check_observed(const Stored *a, const Stored *b, TextList *warnings,
                     "in '%s' is not. Compare simulators with simulators, by one method, and "
                     "latent-variable models with each other.",
                     (summarised ? a : b)->folder, (summarised ? b : a)->folder);
-    if (close_vectors(values, other))
+    if (!json_array_size(values) || !json_array_size(other) || close_vectors(values, other))
         return true;
-    if (!summarised && (!json_array_size(values) || !json_array_size(other))) {
-        text_list_add(warnings,
-                      "'%s' does not record what it took as its response. Check that it is the "
-                      "same as in '%s', on the same scale.",
-                      (json_array_size(values) ? b : a)->folder,
-                      (json_array_size(values) ? a : b)->folder);
-        return true;
-    }
     return FAIL(error, STATUS_USAGE, "'%s' and '%s' %s", a->folder, b->folder,
                 summarised
                     ? "observe different summaries, so their evidence cannot be compared. "
@@ -117,6 +109,28 @@ static void weigh(Comparison *comparison) {
     free(weights);
 }
 
+static bool agree_at(const Stored *a, const Stored *b, const char *path) {
+    return json_equal(stored_at(a, path), stored_at(b, path));
+}
+
+/* Where the runs differ in more than their priors, only their plugins know the response. */
+static void review_responses(Comparison *comparison) {
+    const Stored *first = &comparison->candidates[0].stored;
+    const Stored *silent = NULL;
+    bool alike = true;
+    for (size_t i = 0; i < comparison->count; i++) {
+        const Stored *stored = &comparison->candidates[i].stored;
+        alike &= agree_at(first, stored, "settings.plugin") && agree_at(first, stored, "settings.set");
+        if (!silent && !json_array_size(stored_at(stored, "observed.values")))
+            silent = stored;
+    }
+    if (silent && !alike)
+        text_list_add(&comparison->warnings,
+                      "the plugin of '%s' does not record its response. Check that all these "
+                      "models have the same one, on the same scale: y and log(y) differ.",
+                      silent->folder);
+}
+
 static void review(Comparison *comparison) {
     const Candidate *best = &comparison->candidates[comparison->best];
     comparison->trusted = true;
@@ -149,13 +163,14 @@ bool comparison_make(Comparison *comparison, const TextList *folders, Error *err
         for (size_t k = 0; k < i; k++) {
             const Stored *earlier = &candidates[k].stored;
             if (!check_data(earlier, stored, error) ||
-                !check_observed(earlier, stored, &comparison->warnings, error) ||
+                !check_observed(earlier, stored, error) ||
                 !check_kernel(earlier, stored, error))
                 return false;
         }
     }
     weigh(comparison);
     review(comparison);
+    review_responses(comparison);
     return true;
 }
 
