@@ -120,7 +120,8 @@ static void review_responses(Comparison *comparison) {
     bool alike = true;
     for (size_t i = 0; i < comparison->count; i++) {
         const Stored *stored = &comparison->candidates[i].stored;
-        alike &= agree_at(first, stored, "settings.plugin") && agree_at(first, stored, "settings.set");
+        alike &=
+            agree_at(first, stored, "settings.plugin") && agree_at(first, stored, "settings.set");
         if (!silent && !json_array_size(stored_at(stored, "observed.values")))
             silent = stored;
     }
@@ -162,8 +163,7 @@ bool comparison_make(Comparison *comparison, const TextList *folders, Error *err
         /* Every pair, since a fit that records no response agrees with any. */
         for (size_t k = 0; k < i; k++) {
             const Stored *earlier = &candidates[k].stored;
-            if (!check_data(earlier, stored, error) ||
-                !check_observed(earlier, stored, error) ||
+            if (!check_data(earlier, stored, error) || !check_observed(earlier, stored, error) ||
                 !check_kernel(earlier, stored, error))
                 return false;
         }

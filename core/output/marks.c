@@ -102,7 +102,7 @@ void marks_append(Text *svg, const Canvas *canvas, const Series *series) {
         [MARK_LINE] = {{trace_line, 8, 100}},
         [MARK_AREA] = {{trace_area, 0, 18}, {trace_line, 8, 100}},
         [MARK_POINTS] = {{trace_points, 30, 100}},
-        [MARK_CLOUD] = {{trace_points, 13, 50}},
+        [MARK_CLOUD] = {{trace_points, 13, 65}},
         [MARK_JOINED] = {{trace_line, 8, 100}, {trace_points, 28, 100}},
         [MARK_BARS] = {{trace_bars, 0, 75}},
         [MARK_VERTICAL] = {{trace_rules, 8, 100}},

@@ -22,5 +22,8 @@ void page_table(Text *html, const TextList *cells, const char *alignment);
 /* Pairs of a label and a value. */
 void page_figures(Text *html, const TextList *cells);
 
+/* The widths of panels that fill a wide window three or four to a row. */
+enum { PAGE_THIRD = 341, PAGE_QUARTER = 254 };
+
 /* The plots under one legend, in as many columns as the window has room for. */
 void page_plots(Text *html, const Plot *plots, size_t count, int width, int height);

@@ -3,7 +3,7 @@
 #include "output/report.h"
 #include "support/memory.h"
 
-enum { MOST_STEPS = 500, MOST_LEVELS = 64, PANEL_WIDTH = 341, PANEL_HEIGHT = 220 };
+enum { MOST_STEPS = 500, MOST_LEVELS = 64, PANEL_HEIGHT = 220 };
 
 /* The trace, thinned evenly. */
 typedef struct {
@@ -118,7 +118,7 @@ void report_optimiser(const Result *result, Text *html) {
                  has_levels ? "The ELBO should level off, and the corrections should shrink by "
                               "more than half from one level to the next."
                             : "The ELBO should level off.");
-    page_plots(html, plots, count, PANEL_WIDTH, PANEL_HEIGHT);
+    page_plots(html, plots, count, PAGE_THIRD, PANEL_HEIGHT);
     for (size_t i = 0; i < count; i++)
         plot_free(&plots[i]);
     text_free(&label);

@@ -8,7 +8,7 @@
 
 /* These keep the page small, whatever the size of the model and however many draws it has. */
 enum { MOST_PANELS = 48, LAST_PANELS = 12, MOST_PAIRS = 12, CLOUD_POINTS = 600 };
-enum { MOST_DRAWS = 20000, PANEL_WIDTH = 254, PANEL_HEIGHT = 160, PAIR_HEIGHT = 220 };
+enum { MOST_DRAWS = 20000, PANEL_HEIGHT = 160, PAIR_HEIGHT = 220 };
 
 static Sample column_of(const double *rows, size_t count, size_t width, size_t column) {
     return (Sample){rows + column, min_size(count, MOST_DRAWS), width};
@@ -35,8 +35,9 @@ static size_t shown_index(size_t panel, size_t count) {
 }
 
 static void append_panels(Text *html, Plot *plots, size_t shown, size_t count, int height) {
-    const int zoom = count <= 2 ? 3 : 2;
-    page_plots(html, plots, shown, PANEL_WIDTH * zoom / 2, height * zoom / 2);
+    /* Three to a row, where four would leave it more ragged. */
+    const bool thirds = shown < 4 || (shown < 10 && shown % 4 && shown != 7);
+    page_plots(html, plots, shown, thirds ? PAGE_THIRD : PAGE_QUARTER, height + (thirds ? 16 : 0));
     for (size_t i = 0; i < shown; i++)
         plot_free(&plots[i]);
     if (shown < count)

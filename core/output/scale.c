@@ -42,9 +42,11 @@ static Range data_range(const Plot *plot, bool vertical, AxisKind kind) {
 }
 
 /* Any range becomes one that doubles can divide into ticks. */
-static Range workable(Range range) {
+static Range workable(Range range, AxisKind kind) {
     if (!isfinite(range.high - range.low) || range.high < range.low)
         return (Range){0, 1};
+    if (is_log(kind))
+        return range.high - range.low > 1e-6 ? range : (Range){range.low - 1, range.high + 1};
     const double size = fmax(fabs(range.low), fabs(range.high));
     if (range.high - range.low > fmax(1e-13 * size, 1e-290))
         return range;
@@ -73,8 +75,9 @@ static double round_number(int index) {
 }
 
 static void tick_evenly(Scale *scale, double step) {
-    const double first = ceil(scale->range.low / step - 1e-9);
-    for (int i = 0; i <= MOST_TICKS && (first + i) * step <= scale->range.high + 1e-9 * step; i++) {
+    const double slack = 1e-9 * (scale->range.high - scale->range.low);
+    const double first = ceil((scale->range.low - slack) / step);
+    for (int i = 0; i <= MOST_TICKS && (first + i) * step <= scale->range.high + slack; i++) {
         const double place = (first + i) * step;
         if (is_log(scale->kind))
             add_tick(scale, pow(scale->kind == AXIS_LOG ? 10 : 2, place), 0);
@@ -103,7 +106,8 @@ Scale scale_fit(const Plot *plot, bool vertical, double length) {
     const Axis *axis = vertical ? &plot->y : &plot->x;
     const AxisKind kind = axis->kind;
     const Range given = {transformed(kind, axis->range.low), transformed(kind, axis->range.high)};
-    const Range range = workable(given.low < given.high ? given : data_range(plot, vertical, kind));
+    const Range range =
+        workable(given.low < given.high ? given : data_range(plot, vertical, kind), kind);
     const double span = range.high - range.low;
     Scale scale = {.kind = kind, .range = range};
     if (kind == AXIS_BARE)

@@ -29,10 +29,11 @@ static void make_parameters(Example *example, size_t p) {
         Parameter *parameter = &space->parameters[j];
         Text name = {0};
         text_printf(&name, "p%zu", j);
-        *parameter = (Parameter){.name = name.data,
-                                 .prior_text = copy_string(positive ? "gamma(1, 1)" : "normal(0, 5)"),
-                                 .lower = positive ? 0 : -INFINITY,
-                                 .upper = INFINITY};
+        *parameter =
+            (Parameter){.name = name.data,
+                        .prior_text = copy_string(positive ? "gamma(1, 1)" : "normal(0, 5)"),
+                        .lower = positive ? 0 : -INFINITY,
+                        .upper = INFINITY};
         ck_assert(distribution_parse(parameter->prior_text, "", &parameter->prior, &(Error){0}));
         result->marginals[j] = (Marginal){mean, 0.1, mean - 0.1645, mean, mean + 0.1645, 0.003};
         result->q.mean[j] = positive ? log(mean) : mean;

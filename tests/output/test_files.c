@@ -157,7 +157,8 @@ START_TEST(names_stay_text) {
     const json_t *parameters = json_object_get(shell_json(0, "cat run/result.json"), "parameters");
     for (size_t j = 0; j < COUNT_OF(hostile_names); j++)
         ck_assert_str_eq(json_string_value(json_object_get(json_array_get(parameters, j), "name")),
-                         j + 1 < COUNT_OF(hostile_names) ? hostile_names[j] : "bad\uFFFD\uFFFD\uFFFD");
+                         j + 1 < COUNT_OF(hostile_names) ? hostile_names[j]
+                                                         : "bad\uFFFD\uFFFD\uFFFD");
     example_free(example);
 }
 

@@ -23,10 +23,17 @@ static const struct {
     double value, error;
     const char *text;
 } roundings[] = {
-    {1.23456, 0.003, "1.235"},  {1.23456, 0.0099, "1.23"},     {-0.0004, 0.02, "0.00"},
-    {12345.678, 30, "12346"},   {1.23456e-9, 2e-11, "1.23e-09"}, {1e-14, 2e-11, "0"},
-    {-9.8765e20, 3e18, "-9.88e+20"}, {NAN, 1, "-"},            {-INFINITY, 1, "-inf"},
-    {0.123456, 0, "0.1235"},    {1e300, 1e-300, "1.000000000000000e+300"},
+    {1.23456, 0.003, "1.235"},
+    {1.23456, 0.0099, "1.23"},
+    {-0.0004, 0.02, "0.00"},
+    {12345.678, 30, "12346"},
+    {1.23456e-9, 2e-11, "1.23e-09"},
+    {1e-14, 2e-11, "0"},
+    {-9.8765e20, 3e18, "-9.88e+20"},
+    {NAN, 1, "-"},
+    {-INFINITY, 1, "-inf"},
+    {0.123456, 0, "0.1235"},
+    {1e300, 1e-300, "1.000000000000000e+300"},
     {1000000.0123, 0.002, "1000000.012"},
 };
 
@@ -37,9 +44,16 @@ START_TEST(digits_follow_the_error) {
 
 START_TEST(shows_every_figure_that_exists) {
     char *text = summary_of(example_create(2), "en_GB.UTF-8");
-    const char *parts[] = {"p0  1.000  0.100  0.836  1.000  1.165", "█", "p1 ~ gamma(1, 1)",
-                           "-12.250 ± 0.003", "-12.35 ± 0.02", "0.21", "1,234\n", "10%",
-                           "1,234,567 simulations", "Converged."};
+    const char *parts[] = {"p0  1.000  0.100  0.836  1.000  1.165",
+                           "█",
+                           "p1 ~ gamma(1, 1)",
+                           "-12.250 ± 0.003",
+                           "-12.35 ± 0.02",
+                           "0.21",
+                           "1,234\n",
+                           "10%",
+                           "1,234,567 simulations",
+                           "Converged."};
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         assert_contains(text, parts[i]);
     ck_assert(!strstr(text, "Acceptance") && !strstr(text, " biased") && !strstr(text, " \n"));
