@@ -7,8 +7,7 @@ static bool finite_values(const double *values, size_t n) {
     mlvb_vec zero = mlvb_vec_all(0);
     for (size_t i = 0; i < n; i += MLVB_WIDTH)
         zero += 0.0 * mlvb_vec_load(values + i);
-    const mlvb_vec one = mlvb_vec_all(1);
-    return !mlvb_vec_any_less(mlvb_vec_if_less(zero, one, one, mlvb_vec_all(0)), one);
+    return mlvb_vec_all_finite(zero);
 }
 
 /* log f = log peak - |z|^2 / 2 and s_bar = -W' z, with z = W (s - centre) */

@@ -1,5 +1,6 @@
 #include "model/model.h"
 
+#include <locale.h>
 #include <string.h>
 
 #include "model/crash.h"
@@ -30,6 +31,8 @@ static Setup call_create(Model *model, bool drop_missing, Error *error) {
         crash_enter(&(const Activity){.slot = "create"});
         model->started = model->plugin->slots.create(&setup.services, &model->made) == 0;
         crash_leave();
+        if (strcmp(setlocale(LC_NUMERIC, NULL), "C") != 0) /* or we would write decimal commas */
+            setlocale(LC_NUMERIC, "C");
     }
     return setup;
 }

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <fenv.h>
 #include <float.h>
+#include <locale.h>
 #include <string.h>
 
 #include "model/crash.h"
@@ -134,6 +135,7 @@ static bool load(Plugin *plugin, Error *error) {
     crash_leave();
     plugin->changed_float_mode = !float_mode_is_standard();
     fesetenv(&mode);
+    setlocale(LC_NUMERIC, "C");
     if (!given || !check_header(plugin->path, given, error))
         return false;
     copy_sized(&plugin->slots, sizeof plugin->slots, given, given->size);

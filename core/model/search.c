@@ -2,11 +2,21 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <libgen.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "support/memory.h"
+
+static char *shipped_folder(void) {
+    char *binary = realpath("/proc/self/exe", NULL);
+    Text folder = {0};
+    if (binary)
+        text_printf(&folder, "%s/%s", dirname(dirname(binary)), MLVB_PLUGIN_DIR);
+    free(binary);
+    return folder.data;
+}
 
 void plugin_search_path(TextList *folders) {
     const char *list = getenv("MLVB_PLUGIN_PATH");
@@ -16,12 +26,19 @@ void plugin_search_path(TextList *folders) {
             text_list_add(folders, "%.*s", (int)length, list);
         list += length + (list[length] == ':');
     }
-    char *prefix = realpath("/proc/self/exe", NULL);
-    for (int up = 0; up < 2 && prefix && strrchr(prefix, '/'); up++)
-        *strrchr(prefix, '/') = '\0';
-    if (prefix)
-        text_list_add(folders, "%s/%s", prefix, MLVB_PLUGIN_DIR);
-    free(prefix);
+    char *shipped = shipped_folder();
+    if (shipped)
+        text_list_add(folders, "%s", shipped);
+    free(shipped);
+}
+
+bool plugin_is_shipped(const char *path) {
+    char *shipped = shipped_folder();
+    char *real = realpath(path, NULL);
+    const bool inside = shipped && real && strcmp(dirname(real), shipped) == 0;
+    free(shipped);
+    free(real);
+    return inside;
 }
 
 static bool has_suffix(const char *name) {

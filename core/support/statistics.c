@@ -17,6 +17,13 @@ double quantile_of(double *values, size_t n, double probability) {
     return low == high ? low : low + (place - (double)below) * (high - low);
 }
 
+double robust_spread(double *values, size_t n, double *median) {
+    *median = quantile_of(values, n, 0.5);
+    for (size_t i = 0; i < n; i++)
+        values[i] = fabs(values[i] - *median);
+    return 1.4826 * quantile_of(values, n, 0.5);
+}
+
 /* Bits that order as the number does. */
 static uint64_t ordered_bits(double x) {
     uint64_t bits = 0;

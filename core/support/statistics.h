@@ -33,6 +33,10 @@ static inline Figure moments_figure(const Moments *moments) {
 /* The quantile of n > 0 values, interpolated as R's default is. It reorders them. */
 double quantile_of(double *values, size_t n, double probability);
 
+/* The median, and the median deviation from it, scaled to be the sd of a normal. The n > 0 values
+ * are replaced by their deviations. */
+double robust_spread(double *values, size_t n, double *median);
+
 /* The indices that sort the values, which hold no NaN; ties keep their order. Free the result. */
 size_t *sorting_order(const double *values, size_t n);
 

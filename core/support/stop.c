@@ -8,17 +8,22 @@ atomic_int stop_signal;
 
 static void on_signal(int number) { stop_signal = number; }
 
-void stop_on_signals(double seconds) {
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-    sigaction(SIGTERM, &action, NULL);
-    if (seconds > 0) {
-        const long long micro = llround(fmin(seconds, 1e8) * 1e6) + 1;
-        const struct itimerval timer = {.it_value = {micro / 1000000, micro % 1000000}};
-        sigaction(SIGALRM, &action, NULL);
-        setitimer(ITIMER_REAL, &timer, NULL);
-    }
-    action.sa_flags |= (int)SA_RESETHAND;
-    sigaction(SIGINT, &action, NULL);
+static void listen_for(int number, unsigned flags) {
+    const struct sigaction action = {.sa_handler = on_signal,
+                                     .sa_flags = (int)(SA_RESTART | flags)};
+    sigaction(number, &action, NULL);
+}
+
+void stop_on_signals(void) {
+    listen_for(SIGTERM, 0);
+    listen_for(SIGINT, SA_RESETHAND);
+}
+
+void stop_after(double seconds) {
+    const long long micro = llround(fmin(fmax(seconds, 1e-6), 1e8) * 1e6);
+    const struct itimerval timer = {.it_value = {micro / 1000000, micro % 1000000}};
+    listen_for(SIGALRM, 0);
+    setitimer(ITIMER_REAL, &timer, NULL);
 }
 
 bool stop_report(Error *error) {

@@ -5,9 +5,9 @@
 
 #include "support/error.h"
 
-/* From now on SIGINT, SIGTERM and, if it is positive, the passing of `seconds` ask for a stop. A
- * second SIGINT ends the process. */
-void stop_on_signals(double seconds);
+/* From now on SIGINT and SIGTERM ask for a stop. A second SIGINT ends the process. */
+void stop_on_signals(void);
+void stop_after(double seconds);
 
 extern atomic_int stop_signal;
 

@@ -95,10 +95,9 @@ bool team_run(const Team *team, const Job *job, Error *error) {
     return true;
 }
 
-void team_each(const Team *team, size_t count, void (*run)(void *context, size_t from, size_t to),
-               void *context) {
-    enum { SLICE = 64 };
-#pragma omp parallel for num_threads((int)team->threads) if (team->threads > 1 && count > 2 * SLICE)
-    for (size_t from = 0; from < count; from += SLICE)
-        run(context, from, min_size(from + SLICE, count));
+void team_each(const Team *team, size_t count, size_t slice,
+               void (*run)(void *context, size_t from, size_t to), void *context) {
+#pragma omp parallel for num_threads((int)team->threads) if (team->threads > 1 && count > 2 * slice)
+    for (size_t from = 0; from < count; from += slice)
+        run(context, from, min_size(from + slice, count));
 }

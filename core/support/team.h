@@ -46,5 +46,5 @@ bool team_run(const Team *team, const Job *job, Error *error);
 
 /* Calls `run` for slices that cover 0 to `count`, on this process's threads. It is for work on
  * each draw that is too light to send between processes. */
-void team_each(const Team *team, size_t count, void (*run)(void *context, size_t from, size_t to),
-               void *context);
+void team_each(const Team *team, size_t count, size_t slice,
+               void (*run)(void *context, size_t from, size_t to), void *context);

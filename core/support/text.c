@@ -54,7 +54,8 @@ void text_list_add(TextList *list, const char *format, ...) {
     va_start(arguments, format);
     text_vprintf(&item, format, arguments);
     va_end(arguments);
-    list->items = reallocate(list->items, list->count + 1, sizeof *list->items);
+    if ((list->count & (list->count - 1)) == 0)
+        list->items = reallocate(list->items, 2 * list->count + 1, sizeof *list->items);
     list->items[list->count++] = item.data;
 }
 
@@ -71,6 +72,24 @@ bool parse_number(const char *string, double *value) {
     char *end = NULL;
     *value = strtod(string, &end);
     return end != string && *end == '\0' && isfinite(*value);
+}
+
+Duration duration_text(double seconds) {
+    static const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"s", 1}, {"min", 60}, {"hours", 3600}, {"days", 86400}, {"years", 31557600}};
+    size_t i = 0;
+    while (i + 1 < COUNT_OF(units) && seconds >= 2 * units[i + 1].seconds)
+        i++;
+    const double amount = seconds / units[i].seconds;
+    Duration duration;
+    snprintf(duration.text, sizeof duration.text,
+             amount < 10    ? "%.1f %s"
+             : amount < 1e6 ? "%.0f %s"
+                            : "%.1e %s",
+             amount, units[i].name);
+    return duration;
 }
 
 enum { LONGEST_WORD = 64, MOST_LISTED = 12 };

@@ -29,6 +29,12 @@ void text_list_free(TextList *list);
 /* Reads all of `string` as a finite decimal number. */
 bool parse_number(const char *string, double *value);
 
+/* "40 s", "12 min", "3.5 days" */
+typedef struct {
+    char text[32];
+} Duration;
+Duration duration_text(double seconds);
+
 /* For an error message about an unknown word: " Did you mean 'x'?" if one choice is near it, or
  * else a list of the first few. */
 typedef struct {

@@ -95,6 +95,12 @@ static inline int mlvb_vec_any_less(mlvb_vec a, mlvb_vec b) {
 #endif
 }
 
+/* Whether no lane is infinite or NaN. */
+static inline int mlvb_vec_all_finite(mlvb_vec x) {
+    const mlvb_vec one = mlvb_vec_all(1);
+    return !mlvb_vec_any_less(mlvb_vec_if_less(0.0 * x, one, one, mlvb_vec_all(0)), one);
+}
+
 /* c[0] + c[1] x + ... for an even number of terms, as two chains that run side by side. */
 static inline mlvb_vec mlvb_vec_polynomial(const double *c, int terms, mlvb_vec x) {
     const mlvb_vec square = x * x;

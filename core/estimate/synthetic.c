@@ -1,0 +1,114 @@
+/* The unbiased estimate of the log synthetic likelihood, as Ong, Nott, Tran, Sisson and Drovandi
+ * use it. */
+#include <gsl/gsl_sf_psi.h>
+#include <math.h>
+
+#include "estimate/worker.h"
+#include "support/matrix.h"
+#include "support/memory.h"
+#include "support/statistics.h"
+
+enum { MOST_AT_ONCE = 1 << 14 };
+
+typedef struct {
+    const Likelihood *likelihood;
+    size_t n;
+    double constant;
+    double *weights, *theta, *summaries, *mean, *covariance;
+} Synthetic;
+
+/* -d/2 log 2 pi - (d log((N - 1) / 2) - sum psi((N - i) / 2) - d / N) / 2 */
+static double constant_term(double n, size_t d) {
+    double sum = 0;
+    for (size_t i = 1; i <= d; i++)
+        sum += log(2 * M_PI) + log((n - 1) / 2) - gsl_sf_psi((n - (double)i) / 2) - 1 / n;
+    return -sum / 2;
+}
+
+/* The first summary that takes one value in all the simulations, or d. */
+static size_t constant_summary(const double *summaries, size_t n, size_t d) {
+    for (size_t k = 0; k < d; k++) {
+        size_t i = 1;
+        while (i < n && summaries[i * d + k] == summaries[k])
+            i++;
+        if (i == n)
+            return k;
+    }
+    return d;
+}
+
+static double log_likelihood(const Synthetic *work, const double *summaries) {
+    const size_t d = work->likelihood->kernel.d;
+    const double n = (double)work->n;
+    weighted_moments(summaries, work->weights, work->n, d, work->mean, work->covariance);
+    scale_by(work->covariance, n / (n - 1), d * d);
+    if (!all_finite(work->covariance, d * d) || constant_summary(summaries, work->n, d) < d ||
+        !matrix_cholesky(work->covariance, d))
+        return -INFINITY;
+    add_scaled(work->mean, -1, work->likelihood->kernel.centre, d);
+    root_solve(work->covariance, d, work->mean);
+    return work->constant - root_log_determinant(work->covariance, d) -
+           0.5 * (n - (double)d - 2) / (n - 1) * dot(work->mean, work->mean, d);
+}
+
+/* One theta with a singular covariance has no likelihood. If all have, the model is at fault. */
+static bool explain_singular(const Synthetic *work, const double *summaries, Error *error) {
+    const Model *model = work->likelihood->model;
+    const size_t d = model_summaries(model);
+    const size_t k = constant_summary(summaries, work->n, d);
+    if (k < d)
+        return FAIL(error, STATUS_USAGE,
+                    "--method vbsl: the summary '%s' is constant over %zu simulations, so it has "
+                    "no synthetic likelihood. Drop that summary, or use --method mlmc.",
+                    model->summary_names.items[k], work->n);
+    return FAIL(error, STATUS_USAGE,
+                "--method vbsl: the covariance of the summaries is singular. Drop those that "
+                "follow from the others, or use --method mlmc.");
+}
+
+static bool run_slices(Estimator *estimator, const Synthetic *work, size_t slice, Request *request,
+                       Error *error) {
+    const size_t p = work->likelihood->model->space.count;
+    const size_t block = work->n * work->likelihood->kernel.d;
+    size_t count = 0;
+    uint32_t *draws = request_draws(request, &count);
+    size_t singular = 0;
+    bool ok = true;
+    for (size_t done = 0; ok && done < count; done += slice) {
+        const size_t some = min_size(slice, count - done);
+        for (size_t i = 0; i < some * work->n; i++)
+            copy_doubles(work->theta + i * p, request->theta + draws[done + i / work->n] * p, p);
+        const Request part = {some * work->n, work->theta, .key = key_child(request->key, done)};
+        ok = estimate_summaries(estimator, &part, POINTS_MC, work->summaries, error);
+        for (size_t i = 0; ok && i < some; i++) {
+            const double *summaries = work->summaries + i * block;
+            request->value[draws[done + i]] = log_likelihood(work, summaries);
+            singular += isinf(request->value[draws[done + i]]) && all_finite(summaries, block);
+        }
+    }
+    free(draws);
+    return ok && (!count || singular < count || explain_singular(work, work->summaries, error));
+}
+
+bool estimate_synthetic(Estimator *estimator, size_t simulations, Request *request, Error *error) {
+    const size_t p = estimator->likelihood.model->space.count;
+    const size_t d = estimator->likelihood.kernel.d;
+    const size_t slice = min_size(max_size(MOST_AT_ONCE / simulations, 1), request->count);
+    const Synthetic work = {&estimator->likelihood,
+                            simulations,
+                            constant_term((double)simulations, d),
+                            NEW(double, simulations),
+                            NEW(double, slice *simulations *p),
+                            NEW(double, slice *simulations *d),
+                            NEW(double, d),
+                            NEW(double, d *d)};
+    fill_doubles(work.weights, 1 / (double)simulations, simulations);
+    fill_doubles(request->value, -INFINITY, request->count);
+    const bool ok = run_slices(estimator, &work, slice, request, error);
+    free(work.weights);
+    free(work.theta);
+    free(work.summaries);
+    free(work.mean);
+    free(work.covariance);
+    return ok;
+}

@@ -1,0 +1,74 @@
+#include "estimate/worker.h"
+
+#include "estimate/ladder.h"
+#include "support/memory.h"
+
+Worker *worker_for(Estimator *estimator, size_t thread) {
+    Worker *worker = &estimator->workers[thread];
+    if (!worker->sampler) {
+        const size_t p = estimator->likelihood.model->space.count;
+        worker->sampler = sampler_create(&estimator->likelihood);
+        worker->call.theta = worker->theta = NEW(double, p *LANES);
+        worker->stack = NEW(double, LADDER_NODES *node_doubles(p));
+    }
+    return worker;
+}
+
+void worker_take_draws(Worker *worker, const Request *request, const uint32_t *draws,
+                       size_t active) {
+    const size_t p = worker->sampler->likelihood->model->space.count;
+    const Key samples_key = key_child(request->key, 0);
+    worker->call.active = active;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const size_t draw = draws[lane < active ? lane : 0];
+        worker->draw_keys[lane] = key_child(samples_key, draw);
+        worker->call.lanes.first[lane] = 0;
+        for (size_t j = 0; j < p; j++)
+            worker->theta[j * LANES + lane] = request->theta[draw * p + j];
+    }
+}
+
+uint32_t *request_draws(const Request *request, size_t *count) {
+    uint32_t *draws = NEW(uint32_t, request->count);
+    *count = 0;
+    for (size_t i = 0; i < request->count; i++)
+        if (!request->skip || !request->skip[i])
+            draws[(*count)++] = (uint32_t)i;
+    return draws;
+}
+
+size_t estimator_grain(const Estimator *estimator, double samples, size_t tasks) {
+    const double cost = estimator->sample_cost * samples / (double)max_size(tasks, 1);
+    return min_size((size_t)(TASK_COST / 4 / (cost + 100)), tasks / (16 * estimator->team.threads));
+}
+
+static void tally_add(Tally *total, const Tally *part) {
+    total->samples += part->samples;
+    total->stream_draws += part->stream_draws;
+    total->failures += part->failures;
+}
+
+static void collect_tallies(Estimator *estimator) {
+    const Cluster *cluster = estimator->team.cluster;
+    Tally *tallies = NEW(Tally, cluster->size);
+    for (size_t thread = 0; thread < estimator->team.threads; thread++) {
+        Sampler *sampler = estimator->workers[thread].sampler;
+        if (sampler) {
+            tally_add(&tallies[cluster->rank], &sampler->tally);
+            sampler->tally = (Tally){0};
+        }
+    }
+    cluster->merge(tallies, cluster->size * sizeof *tallies);
+    for (size_t rank = 0; rank < cluster->size; rank++)
+        tally_add(&estimator->tally, &tallies[rank]);
+    free(tallies);
+}
+
+bool estimator_run(Estimator *estimator, const Job *job, double samples, Error *error) {
+    if (estimator->max_samples &&
+        (double)estimator->tally.samples + samples > (double)estimator->max_samples)
+        return FAIL(error, STATUS_STOPPED, "the budget of --max-samples was spent");
+    const bool ok = team_run(&estimator->team, job, error);
+    collect_tallies(estimator);
+    return ok;
+}
