@@ -16,6 +16,7 @@ typedef struct Fit Fit;
 typedef struct {
     Team team;
     uint64_t max_samples; /* 0 for no limit */
+    bool has_budget;      /* the user set one, so even a hopeless run goes ahead */
 } FitLimits;
 
 Fit *fit_create(const Model *model, const FitSettings *settings, const FitLimits *limits,

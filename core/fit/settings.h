@@ -42,6 +42,10 @@ typedef struct {
  * options that would have no effect. */
 bool settings_complete(FitSettings *settings, const Model *model, Error *error);
 
+static inline size_t settings_draws(const FitSettings *settings) {
+    return settings->draws ? settings->draws : 2000;
+}
+
 /* Whether the Gaussian is corrected by importance sampling. */
 static inline bool settings_correct(const FitSettings *settings) {
     return settings->method == METHOD_MLMC && settings->preset != PRESET_PAPER;
