@@ -25,7 +25,7 @@ static const Command commands[] = {
      "  mlvb fit glmm --data wheeze.csv --set 'formula=resp ~ age + (1 | id)' --set "
      "family=binomial\n"
      "  mlvb fit gandk --data returns.csv --prior 'A=normal(0,0.1)' --seed 1 --json\n",
-     /* fit */ NULL},
+     command_fit},
     {"list", "", "list the plugins on the search path", 0, 0, GROUP_JSON, "  mlvb list\n",
      command_list},
     {"info", "PLUGIN", "show a plugin's parameters, priors, settings and abilities", 1, 1,
@@ -50,7 +50,7 @@ static const Command commands[] = {
      "  mlvb levels gaussian --data toy.csv --bandwidth 0.1\n", /* levels */ NULL},
     {"replay", "PLUGIN", "repeat the call in which a plugin failed, for a debugger", 1, 1,
      GROUP_MODEL | GROUP_REPLAY, "  gdb --args mlvb replay ./model.so --data obs.csv --call WORD\n",
-     /* replay */ NULL},
+     command_replay},
 };
 
 static void print_overview(FILE *out) {

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "output/stored.h"
 #include "support/file.h"
 #include "support/matrix.h"
 #include "support/memory.h"
@@ -89,6 +90,25 @@ static bool read_start(Session *session, const Options *options, Error *error) {
     return unconstrain_given(space, session->start_mean, error);
 }
 
+static bool read_kernel(Session *session, const Options *options, Error *error) {
+    const size_t d = model_summaries(&session->model);
+    if (!options->kernel_from)
+        return true;
+    if (options->cluster->rank == 0) {
+        Stored stored;
+        if (stored_open(&stored, options->kernel_from, error))
+            session->kernel_root = stored_kernel_root(&stored, &session->model, error);
+        stored_close(&stored);
+    } else {
+        session->kernel_root = NEW(double, d *d);
+    }
+    if (!cluster_agree(options->cluster, error))
+        return false;
+    options->cluster->broadcast(session->kernel_root, d * d * sizeof(double), 0);
+    session->settings.kernel_root = session->kernel_root;
+    return true;
+}
+
 bool session_open(Session *session, const Options *options, Error *error) {
     *session = (Session){.settings = options->fit};
     session->plugin = plugin_load(options->operands.items[0], error);
@@ -98,13 +118,15 @@ bool session_open(Session *session, const Options *options, Error *error) {
     Table *table = options->data ? read_table(options, &notes, error) : NULL;
     if (!error->status)
         model_start(&session->model, session->plugin, &options->model, table, error);
+    if (!error->status && table)
+        table_review(table, &notes);
     for (size_t i = 0; i < notes.count; i++)
         text_list_add(&session->model.warnings, "%s", notes.items[i]);
     text_list_free(&notes);
     if (!cluster_agree(options->cluster, error))
         return false;
     session->team = (Team){options->cluster, model_threads(&session->model, options->threads)};
-    return read_start(session, options, error);
+    return read_start(session, options, error) && read_kernel(session, options, error);
 }
 
 void session_close(Session *session) {

@@ -1,0 +1,36 @@
+#include "model/replay.h"
+
+#include "cli/commands.h"
+#include "cli/session.h"
+#include "model/crash.h"
+#include "support/memory.h"
+
+static bool replay(const Model *model, const char *word, Error *error) {
+    Likelihood likelihood = likelihood_create(model);
+    Sampler *sampler = sampler_create(&likelihood);
+    double *theta = NEW(double, LANES * model->space.count);
+    Call call;
+    bool ok = replay_parse(word, &likelihood, &call, theta, error);
+    if (ok && likelihood.proposals)
+        sampler_adapt(sampler, call.factor);
+    ok = ok && sampler_run(sampler, &call, error);
+    if (ok)
+        puts("The call returned without a fault.");
+    free(theta);
+    sampler_free(sampler);
+    likelihood_free(&likelihood);
+    return ok;
+}
+
+bool command_replay(const Options *options, Error *error) {
+    if (!options->call)
+        return FAIL(error, STATUS_USAGE,
+                    "`mlvb replay` needs --call WORD. Copy it from the error of the failed run.");
+    Session session;
+    crash_watch("Run this command under a debugger to see where.");
+    const bool ok = session_open(&session, options, error) &&
+                    model_can_sample(&session.model, error) &&
+                    replay(&session.model, options->call, error);
+    session_close(&session);
+    return ok;
+}
