@@ -69,6 +69,7 @@ static void build(void *argument) {
     model_read(model, &(Data){arena, setup});
     const Survey survey = survey_data(model);
     check_separation(model, &survey, setup);
+    check_slopes(model, &survey, setup);
     const Start start = find_start(model, &survey);
     declare_parameters(model, &survey, &start, setup);
     choose_proposal(model, setup);

@@ -110,6 +110,30 @@ static void survey_block(Model *model, const EffectBlock *block, double spread, 
     }
 }
 
+/* If the model can fit a Gaussian response exactly, the likelihood grows without bound as sigma
+ * falls to 0, and there is no posterior. */
+static void require_noise(Model *model, const Survey *survey) {
+    double residual = 0;
+    double within = 0;
+    for (const Group *group = model->groups; group < model->groups + group_count(model); group++)
+        for (size_t r = 0; r < group->count; r++) {
+            const double *row = group->rows + r * model->row_width;
+            const double y = row[ROW_Y] - row[ROW_OFFSET];
+            residual = fmax(residual, fabs(y - dot(row_x(model, row), survey->theta, model->p)));
+            within = fmax(within, fabs(y - (group->rows[ROW_Y] - group->rows[ROW_OFFSET])));
+        }
+    if (residual < 1e-10 * survey->spread)
+        refuse(&model->arena,
+               "the fixed effects give the response '%.*s' exactly, so there is no noise to model. "
+               "Drop the term that it was computed from.",
+               SOURCE(model->formula->response));
+    if (within == 0 && model->largest_group > 1 && model->random.columns[0].count == 0)
+        refuse(&model->arena,
+               "the response '%.*s' never varies within a group, so there is no noise to model. "
+               "Check the response and the grouping column.",
+               SOURCE(model->formula->response));
+}
+
 Survey survey_data(Model *model) {
     Survey survey = {.unit = TAKE(&model->arena, double, model->p + model->q),
                      .theta = TAKE(&model->arena, double, model->parameters)};
@@ -121,6 +145,8 @@ Survey survey_data(Model *model) {
     regression_solve(&fixed);
     for (size_t j = 0; j < model->p; j++)
         survey.theta[j] = fixed.vector[j];
+    if (model->family == FAMILY_GAUSSIAN)
+        require_noise(model, &survey);
     for (size_t j = 0; j < model->p; j++) {
         regression_invert(&fixed, j);
         survey.unit[j] = spread * sqrt(survey.weight * fixed.vector[j]);
@@ -130,4 +156,23 @@ Survey survey_data(Model *model) {
     if (has_dispersion(model->family))
         survey.theta[model->parameters - 1] = model->family == FAMILY_GAUSSIAN ? survey.spread : 2;
     return survey;
+}
+
+/* The survey's correlation of a slope with its intercept is -mean / sqrt(mean^2 + sd^2). */
+void check_slopes(Model *model, const Survey *survey, mlvb_setup *setup) {
+    for (const EffectBlock *b = model->blocks; b < model->blocks + model->block_count; b++) {
+        const DesignColumn *columns = model->random.columns + b->first;
+        for (size_t i = 1; i < b->count && columns[0].count == 0; i++)
+            if (fabs(survey->theta[correlation_index(b, i, 0)]) > 0.995) {
+                setup->warn(
+                    setup,
+                    arena_printf(
+                        &model->arena,
+                        "'%s' lies far from 0, so each group's intercept is an extrapolation that "
+                        "is tied to its slope, and the priors on their sds and correlation weigh "
+                        "heavily. Centre it, as with scale(), unless that is what you mean.",
+                        columns[i].name));
+                return;
+            }
+    }
 }

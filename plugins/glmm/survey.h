@@ -15,8 +15,11 @@ typedef struct {
     double *theta;
 } Survey;
 
-/* Refuses collinear columns, and names them. */
+/* Refuses collinear columns, and a Gaussian response that has no noise. */
 Survey survey_data(Model *model);
+
+/* Warns of a correlated slope whose covariate lies far from zero. */
+void check_slopes(Model *model, const Survey *survey, mlvb_setup *setup);
 
 /* Warns if some coefficients can grow without end while the fit only improves. */
 void check_separation(Model *model, const Survey *survey, mlvb_setup *setup);

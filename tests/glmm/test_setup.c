@@ -90,6 +90,8 @@ static const char *const refusals[][3] = {
     {"cbind(y) ~ (1 | g)", "", "two columns"},
     {"cbind(0, 0) ~ (1 | g)", "", "no trials"},
     {"one ~ x + (1 | g)", "family=gaussian", "hardly varies"},
+    {"I(x / 3 - k) ~ x + k + (1 | g)", "", "no noise to model. Drop"},
+    {"I(g / 3) ~ x + (1 | g)", "", "never varies within a group"},
     {"r ~ x + (1 | g)", "link=probit", "is for family=binomial"},
     {"y ~ log(n) + (1 | g)", "", "'log(n)' is infinite in data row 2"},
     {"y ~ sqrt(x) + (1 | g)", "", "'sqrt(x)' is undefined in data row 1"},
@@ -124,6 +126,8 @@ static const char *const warnings[][3] = {
     {"I(x + r > 1) ~ x + r + (1 | g)", "", "'x', 'r' can"},
     {"I(n * (1 - rare)) ~ x + rare + (1 | g)", "family=poisson", "separation: 'rare' can"},
     {"one ~ (1 | g)", "", "separation: 'Intercept' can"},
+    {"r ~ x + (I(x + 10) | g)", "", NULL},
+    {"r ~ x + (I(x + 2000) | g)", "", "'IxP2000' lies far from 0"},
     {"r ~ x + (1 | id)", "", "every row is a group of its own"}};
 
 START_TEST(doubtful_data_get_a_warning) {
