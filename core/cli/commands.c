@@ -47,7 +47,7 @@ static const Command commands[] = {
      "  mlvb compare with-smoke without-smoke\n", command_compare},
     {"levels", "PLUGIN", "measure the levels and the variance of the gradient", 1, 1,
      SAMPLING | GROUP_AT | GROUP_SPREAD | GROUP_FROM | GROUP_REPEATS | GROUP_LEVELS,
-     "  mlvb levels gaussian --data toy.csv --bandwidth 0.1\n", /* levels */ NULL},
+     "  mlvb levels gaussian --data toy.csv --bandwidth 0.1\n", command_levels},
     {"replay", "PLUGIN", "repeat the call in which a plugin failed, for a debugger", 1, 1,
      GROUP_MODEL | GROUP_REPLAY, "  gdb --args mlvb replay ./model.so --data obs.csv --call WORD\n",
      command_replay},

@@ -27,12 +27,6 @@ static void report_gaussian(const Fit *fit, Result *result) {
         if (!isnan(end[END_ELBO_SE]))
             result->elbo = (Figure){end[END_ELBO], end[END_ELBO_SE]};
     }
-    const bool multilevel = fit->settings.method == METHOD_MLMC;
-    result->used.inner = fit->design.points;
-    result->used.m0 = multilevel ? fit->design.base : 0;
-    result->used.inner_samples = multilevel ? 0 : fit->design.base;
-    result->used.alpha = multilevel ? fit->design.alpha : 0;
-    result->used.outer_samples = (size_t)fit->climbing.draws;
 }
 
 static bool simulate_predictive(Fit *fit, Result *result, Error *error) {
@@ -92,7 +86,7 @@ static Result begin_result(const Fit *fit) {
     const Kernel *kernel = &fit->estimator->likelihood.kernel;
     Result result = {.model = fit->model,
                      .asked = *fit->asked,
-                     .used = fit->settings,
+                     .used = fit_settings_used(fit),
                      .elbo = {NAN, NAN},
                      .log_evidence = {NAN, NAN},
                      .pareto_k = NAN,
@@ -107,7 +101,6 @@ static Result begin_result(const Fit *fit) {
                      .level_count = fit->levels.count,
                      .levels = copy_of(fit->levels.values, fit->levels.count * fit->levels.width),
                      .iterations = fit->iterations};
-    result.used.draws = settings_draws(&fit->settings);
     return result;
 }
 

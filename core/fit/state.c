@@ -48,6 +48,18 @@ bool fit_adapt(Fit *fit, Error *error) {
     return fit->adapted = estimator_adapt(fit->estimator, theta, error);
 }
 
+FitSettings fit_settings_used(const Fit *fit) {
+    FitSettings used = fit->settings;
+    used.draws = settings_draws(&used);
+    if (used.method == METHOD_ABC)
+        return used;
+    used.inner = fit->design.points;
+    used.outer_samples = (size_t)fit->climbing.draws;
+    *(used.method == METHOD_MLMC ? &used.m0 : &used.inner_samples) = fit->design.base;
+    used.alpha = used.method == METHOD_MLMC ? fit->design.alpha : 0;
+    return used;
+}
+
 Effort fit_effort(const Fit *fit, const Spent *since) {
     const Spent now = spent_now(fit);
     const double draws = now.draws - since->draws;

@@ -141,6 +141,9 @@ bool fit_draw(Fit *fit, size_t count, Drawing drawing, Draws *draws, Error *erro
 void fit_move_anchor(Fit *fit);
 bool fit_adapt(Fit *fit, Error *error);
 
+/* The settings with the engine's choices so far filled in. */
+FitSettings fit_settings_used(const Fit *fit);
+
 /* What has been spent since then, this step included. */
 typedef struct {
     double seconds;             /* nominal */

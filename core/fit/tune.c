@@ -42,23 +42,36 @@ Design design_to_begin(const Fit *fit) {
  * the draws so far out that no number of samples would do. */
 static double typical(double *values, size_t n) { return n ? quantile_of(values, n, 0.75) : 0; }
 
-static void summarise(const Fit *fit, const Draws *draws, bool gradient, Trial *trial) {
+bool tune_measure(Fit *fit, const Design *design, bool gradient, Draws *draws, Error *error) {
+    const size_t p = draws->p;
+    Request request = draws_request(draws, fit_key(fit, 1));
+    request.gradient = gradient ? draws->gradient : NULL;
+    if (!estimate(fit->estimator, design, &request, error))
+        return false;
+    const double zero[MAX_PARAMETERS] = {0};
+    double pulled[MAX_PARAMETERS];
+    for (size_t i = 0; gradient && i < draws->count; i++) {
+        double *slope = draws->gradient + i * p;
+        /* Pulling back zero gives the Jacobian's own gradient, which is no part of this. */
+        space_pull_back(&fit->model->space, draws->eta + i * p, slope, pulled);
+        space_pull_back(&fit->model->space, draws->eta + i * p, zero, slope);
+        for (size_t j = 0; j < p; j++)
+            slope[j] = pulled[j] - slope[j];
+        root_multiply_transposed(fit->q.root, p, slope);
+    }
+    return true;
+}
+
+static void summarise(const Draws *draws, bool gradient, Trial *trial) {
     const size_t p = draws->p;
     double *values = NEW(double, 2 * draws->count);
     double *lengths = values + draws->count;
-    double whitened[MAX_PARAMETERS];
-    double zero[MAX_PARAMETERS] = {0};
-    double offset[MAX_PARAMETERS];
     Moments squares[2] = {{0}};
     size_t n = 0;
     for (size_t i = 0; i < draws->count; i++) {
         if (!(draws->log_likelihood[i] > -INFINITY))
             continue;
-        /* Pulling back zero gives the Jacobian's own gradient, which is no part of this. */
-        space_pull_back(&fit->model->space, draws->eta + i * p, draws->gradient + i * p, whitened);
-        space_pull_back(&fit->model->space, draws->eta + i * p, zero, offset);
-        add_scaled(whitened, -1, offset, p);
-        root_multiply_transposed(fit->q.root, p, whitened);
+        const double *whitened = draws->gradient + i * p;
         values[n] = 4 * draws->log_likelihood[i];
         lengths[n] = fmin(dot(whitened, whitened, p), INFINITY);
         if (isfinite(values[n] * values[n] + lengths[n])) {
@@ -89,12 +102,10 @@ static bool run_trial(Fit *fit, size_t base, bool choose_points, bool gradient, 
                        DRAW_PLAIN, &draws, error);
     for (size_t k = 0; ok && k <= choose_points; k++) {
         const Design design = {SCHEME_CORRECTION, kinds[k], base, .level = 1};
-        Request request = draws_request(&draws, fit_key(fit, 1));
-        request.gradient = gradient ? draws.gradient : NULL;
         Trial trial = {kinds[k], .moments.samples = 2 * (double)base};
-        ok = estimate(fit->estimator, &design, &request, error);
+        ok = tune_measure(fit, &design, gradient, &draws, error);
         if (ok)
-            summarise(fit, &draws, gradient, &trial);
+            summarise(&draws, gradient, &trial);
         if (k == 0 || trial.variance < best->variance / 2)
             *best = trial;
     }

@@ -1,0 +1,10 @@
+/* What `mlvb levels` prints. */
+#pragma once
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "fit/levels.h"
+
+void levels_print(FILE *out, const LevelStudy *study);
+json_t *levels_json(const LevelStudy *study);
