@@ -59,8 +59,9 @@ void describe_heading(TextList *cells) {
 
 void describe_marginal(const Result *result, size_t j, TextList *cells) {
     const Marginal *m = &result->marginals[j];
-    /* However good or bad the error, the sd gets from one digit to three or so. */
-    const double error = m->mcse > 0 ? fmin(fmax(m->mcse, m->sd / 100), m->sd) : m->sd / 100;
+    /* A tail quantile has about twice the mean's error. However good or bad that is, the sd gets
+     * from one digit to three. */
+    const double error = m->mcse > 0 ? fmin(fmax(2 * m->mcse, m->sd / 100), m->sd) : m->sd / 100;
     const double values[] = {m->mean, m->sd, m->q05, m->q50, m->q95};
     text_list_add(cells, "%s", result->model->space.parameters[j].name);
     for (size_t i = 0; i < COUNT_OF(values); i++)
@@ -145,7 +146,7 @@ void describe_figures(const Result *result, bool utf8, TextList *cells) {
         text_list_add(cells, "%.3g%%", 100 * result->acceptance_rate);
     if (result->kernel_root)
         describe_kernel(result, cells);
-    describe_cost(result, cells);
     text_list_add(cells, "Seed");
     text_list_add(cells, "%" PRIu64, result->asked.seed);
+    describe_cost(result, cells);
 }

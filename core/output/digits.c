@@ -20,7 +20,9 @@ Digits digits_within(double value, double error) {
         value = 0;
     const int first = value == 0 ? last : decade_of(value);
     const int after_first = first < last ? 0 : first - last > DBL_DIG ? DBL_DIG : first - last;
-    if (first < 7 && last > -8 && (first > -5 || value == 0))
+    const bool tiny = last < -7 && first < -3;
+    const bool huge = last > 2 && first > 6;
+    if (!tiny && !huge && first - last <= DBL_DIG)
         snprintf(digits.text, sizeof digits.text, "%.*f", last < 0 ? -last : 0, value);
     else
         snprintf(digits.text, sizeof digits.text, value == 0 ? "%.*g" : "%.*e", after_first, value);

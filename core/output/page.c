@@ -1,7 +1,8 @@
 #include "output/page.h"
 
-#include <stdlib.h>
 #include <string.h>
+
+#include "support/memory.h"
 
 static const char style_sheet[] =
     ":root{color-scheme:light dark;--ink:#1f2328;--soft:#59636e;--rule:#d8dee4;--paper:#fff;"
@@ -26,15 +27,15 @@ static const char style_sheet[] =
     "th,td{padding:4px 10px;border-bottom:1px solid var(--rule);text-align:right}\n"
     "th{position:sticky;top:0;background:var(--paper);color:var(--soft);font-weight:600}\n"
     ".l{text-align:left}.l:not(:first-child){padding-left:32px;color:var(--soft)}\n"
-    "td:first-child{font-weight:600;max-width:40vw;overflow:hidden;text-overflow:ellipsis}\n"
-    "dl{display:flex;flex-wrap:wrap;gap:8px 32px;margin:14px 10px 0}dt,dd{margin:0}\n"
+    "td:first-child{font-weight:600;min-width:10em;white-space:normal}\n"
+    "dl{display:flex;flex-wrap:wrap;gap:8px 26px;margin:14px 10px 0}dt,dd{margin:0}\n"
     ".legend{display:flex;flex-wrap:wrap;gap:0 18px;margin:4px 0}\n"
     ".legend svg{margin-right:6px;vertical-align:-1px;color:var(--ink)}\n"
     ".plots{display:grid;gap:6px 8px;"
     "grid-template-columns:repeat(auto-fill,minmax(min(var(--least),100%),1fr))}\n"
     ".plot{display:block;width:100%;height:auto;break-inside:avoid}\n"
     "pre{margin:0;padding:10px 14px;border-radius:4px;background:var(--well);font-size:13px;"
-    "white-space:pre-wrap;user-select:all}\n"
+    "white-space:pre-wrap;user-select:all}pre span{display:inline-block}\n"
     "@media(max-width:480px){body{padding:16px 12px}th,td{padding:4px 5px}table{font-size:13px}}\n"
     "@media print{.scroll{max-height:none}}\n";
 
@@ -95,6 +96,16 @@ void page_table(Text *html, const TextList *cells, const char *alignment) {
         text_printf(html, "%s", column + 1 < columns ? "" : "</tr>\n");
     }
     text_printf(html, "</table></div>\n");
+}
+
+void page_command(Text *html, const char *command) {
+    char *copy = copy_string(command);
+    text_printf(html, "<pre>");
+    for (char *rest = copy; rest;) {
+        page_element(html, "span", strsep(&rest, " "));
+        text_printf(html, "%s", rest ? " " : "</pre>\n");
+    }
+    free(copy);
 }
 
 void page_figures(Text *html, const TextList *cells) {

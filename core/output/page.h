@@ -19,6 +19,9 @@ void page_element(Text *html, const char *tag, const char *text);
 /* `cells` and `alignment` are as for columns_append. The first row is the heading. */
 void page_table(Text *html, const TextList *cells, const char *alignment);
 
+/* A line for the shell, which wraps between words and not after their hyphens. */
+void page_command(Text *html, const char *command);
+
 /* Pairs of a label and a value. */
 void page_figures(Text *html, const TextList *cells);
 

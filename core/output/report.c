@@ -54,7 +54,7 @@ void report_html(const Result *result, const char *command, Text *html) {
     report_predictive(result, html);
     if (command) {
         page_section(html, "Repeat this run", NULL);
-        page_element(html, "pre", command);
+        page_command(html, command);
     }
     page_end(html);
     text_free(&subtitle);

@@ -45,10 +45,10 @@ static void add_phases(Plot *plot, const Steps *steps, const double *values) {
 
 /* The first steps and the odd wild one would flatten the rest, so they fall off the scale. */
 static Range elbo_range(const Steps *steps, double final) {
-    const Sample sample = {steps->elbo, steps->count, 1};
-    const Range all = sample_range(sample, 0);
-    const Range most = sample_range(sample, 0.2);
-    const double reach = 4 * (most.high - most.low);
+    const size_t half = steps->count / 2;
+    const Range all = sample_range((Sample){steps->elbo, steps->count, 1}, 0);
+    const Range most = sample_range((Sample){steps->elbo + half, steps->count - half, 1}, 0.15);
+    const double reach = 8 * (most.high - most.low);
     const Range range = {fmin(fmax(all.low, most.low - reach), final),
                          fmax(fmin(all.high, most.high + reach), final)};
     const double margin = 0.06 * (range.high - range.low);
@@ -80,7 +80,7 @@ static bool plot_levels(const Result *result, Plot *plot) {
     static const Style styles[] = {{MARK_JOINED, COLOUR_GREEN, .label = "log-likelihood"},
                                    {MARK_JOINED, COLOUR_PINK, .label = "its gradient"}};
     const size_t count = min_size(result->level_count, MOST_LEVELS);
-    *plot = (Plot){.title = "Second moment of each level's correction",
+    *plot = (Plot){.title = "Mean square correction, by level",
                    .x = {"inner samples", .kind = AXIS_LOG2},
                    .y.kind = AXIS_LOG};
     for (size_t k = 0; k < COUNT_OF(styles); k++) {
@@ -105,7 +105,7 @@ void report_optimiser(const Result *result, Text *html) {
     if (result->trace_count) {
         const Steps steps = thinned_steps(result);
         plot_elbo(result, &steps, &label, &plots[count++]);
-        plots[count] = (Plot){.title = "Length of each step, as a KL divergence",
+        plots[count] = (Plot){.title = "Step length, as a KL divergence",
                               .x = {"step", .kind = AXIS_WHOLE},
                               .y.kind = AXIS_LOG};
         add_phases(&plots[count++], &steps, steps.move);
@@ -115,8 +115,8 @@ void report_optimiser(const Result *result, Text *html) {
     if (!count)
         return;
     page_section(html, "Convergence",
-                 has_levels ? "The ELBO should level off, and the corrections should shrink by "
-                              "more than half from one level to the next."
+                 has_levels ? "The ELBO should level off. The levels' figures are rough: the "
+                              "command mlvb levels measures how fast they fall."
                             : "The ELBO should level off.");
     page_plots(html, plots, count, PAGE_THIRD, PANEL_HEIGHT);
     for (size_t i = 0; i < count; i++)

@@ -182,7 +182,7 @@ static void plot_summary(const Result *result, size_t k, TextList *labels, Plot 
     for (size_t i = 0; i < sample.count; i++)
         below += 0.5 * (sample_at(sample, i) < model->observed[k]) +
                  0.5 * (sample_at(sample, i) <= model->observed[k]);
-    text_list_add(labels, "%.0f%% lie below the observed", 100 * below / (double)sample.count);
+    text_list_add(labels, "%.0f%% lie below it", 100 * below / (double)sample.count);
     *plot = (Plot){.title = model->summary_names.items[k],
                    .x.label = labels->items[labels->count - 1],
                    .y.kind = AXIS_BARE};

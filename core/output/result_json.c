@@ -43,6 +43,13 @@ static json_t *used_character(char character) {
     return json_text(character ? (const char[]){character, '\0'} : NULL);
 }
 
+static json_t *used_vector(const double *values, size_t n) {
+    for (size_t j = 0; values && j < n; j++)
+        if (!isnan(values[j]))
+            return json_figures(values, n);
+    return json_null();
+}
+
 static json_t *matrix_json(const double *matrix, size_t n) {
     json_t *rows = matrix ? json_array() : json_null();
     for (size_t i = 0; matrix && i < n; i++)
@@ -53,7 +60,7 @@ static json_t *matrix_json(const double *matrix, size_t n) {
 static json_t *covariance_json(const double *root, size_t n) {
     if (!root)
         return json_null();
-    double *covariance = NEW(double, n *n);
+    double *covariance = allocate(n * n, sizeof *covariance);
     matrix_square(root, n, covariance);
     json_t *rows = matrix_json(covariance, n);
     free(covariance);
@@ -193,8 +200,8 @@ static json_t *settings_json(const Result *result, const RunInfo *info) {
         {"step_cap", used_number(used->step_cap)},
         {"bandwidth", used_number(used->bandwidth)},
         {"widening", used_number(used->widening)},
-        {"start_mean", json_figures(result->asked.start_mean, p)},
-        {"start_sd", json_figures(result->asked.start_sd, p)},
+        {"start_mean", used_vector(result->asked.start_mean, p)},
+        {"start_sd", used_vector(result->asked.start_sd, p)},
         {"on_failure", json_string(failure_names[used->on_failure])},
         {"seed", whole(result->asked.seed)},
         {"isa", json_string(isa_names[result->model->isa])},

@@ -121,7 +121,7 @@ Scale scale_fit(const Plot *plot, bool vertical, double length) {
         const double step = round_number(index);
         scale.tick_count = scale.longest_label = 0;
         tick_evenly(&scale, step);
-        const double room = vertical ? 26 : 6.5 * (double)scale.longest_label + 22;
+        const double room = vertical ? 22 : 7 * (double)scale.longest_label + 12;
         if (step > span || (scale.tick_count <= MOST_TICKS && length * step / span >= room))
             return scale;
     }

@@ -203,7 +203,7 @@ static double *read_draws(const Stored *stored, const Space *space, const size_t
     text_printf(&path, "%s/draws.csv", stored->folder);
     if (file_read(path.data, TABLE_MAX_BYTES, &csv, error)) {
         *count = stated * (double)space->count < (double)csv.length ? (size_t)stated : 0;
-        draws = NEW(double, space->count **count);
+        draws = allocate(*count, space->count * sizeof *draws);
         if (!*count ||
             !parse_draws(skip_header(&csv, space, place), *count, space->count, place, draws)) {
             error_set(error, STATUS_USAGE,

@@ -7,7 +7,7 @@
 #include "support/memory.h"
 
 /* In pixels. SVG cannot measure text, so a letter's width is a generous guess. */
-enum { LETTER = 7, LINE = 18, SWATCH_WIDTH = 24, SWATCH_HEIGHT = 12 };
+enum { LETTER = 8, DIGIT = 7, LINE = 18, SWATCH_WIDTH = 24, SWATCH_HEIGHT = 12 };
 
 typedef struct {
     int left, top, width, height;
@@ -91,7 +91,7 @@ static void append_axes(Text *svg, Box panel, Box box, const Scale *x, const Sca
     text_printf(svg, "<g font-size=\"10.5\" opacity=\".72\"><g text-anchor=\"middle\">");
     for (size_t i = 0; i < x->tick_count; i++) {
         const int at = box.left + (int)lround(scale_place(x, x->ticks[i]) * box.width);
-        const int half = 3 * (int)strlen(x->labels[i].text);
+        const int half = DIGIT * (int)strlen(x->labels[i].text) / 2;
         text_printf(&ticks, "M%d %dv4", at, bottom);
         if (at - half >= panel.left && at + half <= panel.left + panel.width)
             append_tick_label(svg, at, bottom + 15, x->labels[i].text);
@@ -114,7 +114,7 @@ static void append_panel(Text *svg, const Plot *plot, Box panel) {
     Box box = {.top = panel.top + 8 + (plot->title ? LINE : 0)};
     box.height = panel.top + panel.height - box.top - 22 - (plot->x.label ? LINE : 0);
     const Scale y = scale_fit(plot, true, box.height);
-    box.left = panel.left + 8 + (plot->y.label ? LINE : 0) + (int)(6.2 * (double)y.longest_label);
+    box.left = panel.left + 8 + (plot->y.label ? LINE : 0) + DIGIT * (int)y.longest_label;
     box.width = panel.left + panel.width - box.left - 10;
     if (box.width < LETTER || box.height < LETTER)
         return;
@@ -122,11 +122,11 @@ static void append_panel(Text *svg, const Plot *plot, Box panel) {
     append_axes(svg, panel, box, &x, &y);
     append_series(svg, box, &x, &y, plot->series, plot->count);
     append_label(svg, "font-weight=\"600\"", panel.left + 8, panel.top + 15, plot->title,
-                 panel.width - 24);
+                 panel.width - 28);
     append_label(svg, "text-anchor=\"middle\"", box.left + box.width / 2,
-                 panel.top + panel.height - 7, plot->x.label, box.width);
+                 panel.top + panel.height - 7, plot->x.label, box.width + 12);
     append_label(svg, "text-anchor=\"middle\" transform=\"rotate(-90)\"",
-                 -(box.top + box.height / 2), panel.left + 14, plot->y.label, box.height + 12);
+                 -(box.top + box.height / 2), panel.left + 14, plot->y.label, box.height);
 }
 
 static void append_swatch(Text *svg, Style style, int left, int top) {

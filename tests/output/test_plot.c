@@ -68,7 +68,7 @@ START_TEST(marks_land_where_the_data_are) {
     plot_add(&plot, (Style){.label = "\"x\"&"}, (const double[]){0, 1, 2, 4},
              (const double[]){1, 10, 0, 100}, 4);
     Text svg = {0};
-    svg_plots(&svg, &plot, 1, (Layout){.width = 236, .height = 148, .standalone = true});
+    svg_plots(&svg, &plot, 1, (Layout){.width = 239, .height = 148, .standalone = true});
     assert_contains(svg.data, "viewBox=\"0 0 1000 500\"");
     assert_contains(svg.data, "d=\"M0 500h0L250 250M1000 0h0\"");
     assert_contains(svg.data, "<svg xmlns=");

@@ -37,7 +37,7 @@ START_TEST(has_its_parts_in_order) {
                            "final ELBO",
                            "inner samples",
                            "observed</span>",
-                           "&#39;a=&lt;b&gt;&#39; --seed 7"};
+                           "&#39;a=&lt;b&gt;&#39;"};
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         assert_contains(rest, parts[i]);
         rest = strstr(rest, parts[i]);
