@@ -35,14 +35,29 @@ static const char style_sheet[] =
     "grid-template-columns:repeat(auto-fill,minmax(min(var(--least),100%),1fr))}\n"
     ".plot{display:block;width:100%;height:auto;break-inside:avoid}\n"
     "pre{margin:0;padding:10px 14px;border-radius:4px;background:var(--well);font-size:13px;"
-    "white-space:pre-wrap;user-select:all}pre span{display:inline-block}\n"
-    "@media(max-width:480px){body{padding:16px 12px}th,td{padding:4px 5px}table{font-size:13px}}\n"
+    "white-space:pre-wrap;user-select:all}.word{display:inline-block}\n"
+    "@media(max-width:480px){body{padding:16px 12px}th,td{padding:4px}table{font-size:12px}"
+"td:first-child{min-width:7.5em}dl{margin-inline:4px}}\n"
     "@media print{.scroll{max-height:none}}\n";
 
 void page_element(Text *html, const char *tag, const char *text) {
     text_printf(html, "<%s>", tag);
     markup_append(html, text);
     text_printf(html, "</%.*s>", (int)strcspn(tag, " "), tag);
+}
+
+/* A browser would break the line after an option's hyphens. */
+static void append_words(Text *html, const char *text) {
+    char *copy = copy_string(text);
+    for (char *rest = copy; rest;) {
+        const char *word = strsep(&rest, " ");
+        if (*word == '-')
+            page_element(html, "span class=\"word\"", word);
+        else
+            markup_append(html, word);
+        text_printf(html, "%s", rest ? " " : "");
+    }
+    free(copy);
 }
 
 void page_begin(Text *html, const char *title, const char *subtitle) {
@@ -70,11 +85,13 @@ void page_verdict(Text *html, bool good, const char *verdict, const char *detail
                         : "good");
     markup_append(html, verdict);
     text_printf(html, ".</strong> ");
-    markup_append(html, detail);
+    append_words(html, detail);
     text_printf(html, "</p>%s", count ? "<ul>" : "");
-    for (size_t i = 0; i < count; i++)
-        page_element(html, i < doubts ? "li class=\"bad\"" : "li class=\"wary\"",
-                     warnings->items[i]);
+    for (size_t i = 0; i < count; i++) {
+        text_printf(html, "<li class=\"%s\">", i < doubts ? "bad" : "wary");
+        append_words(html, warnings->items[i]);
+        text_printf(html, "</li>");
+    }
     text_printf(html, "%s</section>\n", count ? "</ul>" : "");
 }
 
@@ -99,13 +116,9 @@ void page_table(Text *html, const TextList *cells, const char *alignment) {
 }
 
 void page_command(Text *html, const char *command) {
-    char *copy = copy_string(command);
     text_printf(html, "<pre>");
-    for (char *rest = copy; rest;) {
-        page_element(html, "span", strsep(&rest, " "));
-        text_printf(html, "%s", rest ? " " : "</pre>\n");
-    }
-    free(copy);
+    append_words(html, command);
+    text_printf(html, "</pre>\n");
 }
 
 void page_figures(Text *html, const TextList *cells) {

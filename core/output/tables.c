@@ -84,7 +84,12 @@ void effects_csv(const Effects *effects, Text *text) {
 
 void stan_layout_csv(const Result *result, Text *text) {
     const Space *space = &result->model->space;
-    text_printf(text, "# method = variational\n# seed = %" PRIu64 "\n", result->asked.seed);
+    text_printf(text,
+                "# model = mlvb\n# method = variational\n#   variational\n"
+                "#     algorithm = fullrank\n#     output_samples = %zu\n# id = 1\n"
+                "# random\n#   seed = %" PRIu64 "\n"
+                "# Written by mlvb. The first row holds the means, and the rest are draws.\n",
+                result->draw_count, result->asked.seed);
     text_printf(text, "lp__,log_p__,log_g__,");
     append_names(text, space);
     text_printf(text, "0,0,0");

@@ -49,6 +49,7 @@ START_TEST(a_replaced_run_leaves_nothing_stale) {
     ck_assert_str_eq(read_text("run/effects.csv"),
                      "group,effect,mean,sd\n-3,Intercept,1,0.5\n-3,age,2,0.25\n"
                      "'@SUM(A1),Intercept,3,0.125\n'@SUM(A1),age,4,NaN\n");
+    assert_contains(read_text("run/stan.csv"), " output_samples = 1000\n");
     assert_contains(read_text("run/stan.csv"), "\nlp__,log_p__,log_g__,p0\n");
     assert_contains(read_text("run/stan.csv"), "\n0,0,0,1\n0,0,0,");
     shell("touch run/calibration.json run/notes.txt");
