@@ -12,7 +12,7 @@ static const char *plural(uint64_t count) { return count == 1 ? "" : "s"; }
 void describe_fit(const Result *result, Text *text) {
     static const char *const methods[] = {[METHOD_MLMC] = "unbiased multilevel VB",
                                           [METHOD_VBIL] = "VBIL (biased)",
-                                          [METHOD_VBSL] = "VB with a synthetic likelihood",
+                                          [METHOD_VBSL] = "synthetic-likelihood VB",
                                           [METHOD_ABC] = "rejection ABC"};
     const Model *model = result->model;
     const FitSettings *used = &result->used;

@@ -37,7 +37,7 @@ static const char style_sheet[] =
     "pre{margin:0;padding:10px 14px;border-radius:4px;background:var(--well);font-size:13px;"
     "white-space:pre-wrap;user-select:all}.word{display:inline-block}\n"
     "@media(max-width:480px){body{padding:16px 12px}th,td{padding:4px}table{font-size:12px}"
-"td:first-child{min-width:7.5em}dl{margin-inline:4px}}\n"
+    "td:first-child{min-width:7.5em}dl{margin-inline:4px}}\n"
     "@media print{.scroll{max-height:none}}\n";
 
 void page_element(Text *html, const char *tag, const char *text) {

@@ -19,7 +19,7 @@ void page_element(Text *html, const char *tag, const char *text);
 /* `cells` and `alignment` are as for columns_append. The first row is the heading. */
 void page_table(Text *html, const TextList *cells, const char *alignment);
 
-/* A line for the shell, which wraps between words and not after their hyphens. */
+/* A line for the shell, to be copied. */
 void page_command(Text *html, const char *command);
 
 /* Pairs of a label and a value. */

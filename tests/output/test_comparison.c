@@ -87,7 +87,21 @@ START_TEST(says_when_it_cannot_check_the_response) {
     assert_contains(outcome.err, "'b' does not record its response");
 }
 
+/* The mean of four zeros, seen through a kernel of variance h, is N(m, 1 + 1 / 4 + h) under the
+ * prior N(m, 1). */
+START_TEST(real_fits_match_the_closed_form) {
+    const char *fit = "mlvb fit gaussian --data $DATA/toy.csv --set summaries=mean --quiet";
+    ck_assert_int_eq(shell("%s --bandwidth 0.25 --seed 1 --out a", fit).status, 0);
+    ck_assert_int_eq(
+        shell("%s --prior 'theta=normal(2,1)' --kernel-from a --seed 2 --out b", fit).status, 0);
+    const json_t *json = shell_json(0, "mlvb compare a b --json");
+    const double se = number_at(json, "runs.1.log_bayes_factor.se");
+    ck_assert_double_lt(se, 0.05);
+    assert_near(number_at(json, "runs.1.log_bayes_factor.value"), -0.5 * 4 / 1.5, 4 * se);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, real_fits_match_the_closed_form);
     tcase_add_test(tests, weighs_the_evidence);
     tcase_add_test(tests, refuses_runs_that_disagree);
     tcase_add_test(tests, passes_on_doubts);

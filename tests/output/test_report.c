@@ -27,17 +27,10 @@ START_TEST(has_its_parts_in_order) {
     text_list_add(&example->result.warnings, "Raise --draws.");
     const char *rest = report_of(example);
     ck_assert_uint_eq(count_of(rest, "class=\"plot\""), 3 + 3 + 3 + EXAMPLE_SUMMARIES);
-    const char *parts[] = {"Do not trust",
-                           "Raise --draws.",
-                           "<table>",
-                           "corrected posterior",
-                           "Gaussian fit",
-                           "prior</span>",
-                           "Pairs",
-                           "final ELBO",
-                           "inner samples",
-                           "observed</span>",
-                           "&#39;a=&lt;b&gt;&#39;"};
+    const char *parts[] = {
+        "Do not trust",         "--draws.", "<table>",    "corrected posterior", "Gaussian fit",
+        "prior</span>",         "Pairs",    "final ELBO", "inner samples",       "observed</span>",
+        "&#39;a=&lt;b&gt;&#39;"};
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         assert_contains(rest, parts[i]);
         rest = strstr(rest, parts[i]);
