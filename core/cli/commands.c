@@ -39,10 +39,10 @@ static const Command commands[] = {
      GROUP_MODEL | GROUP_SEED | GROUP_AT | GROUP_FROM,
      "  mlvb simulate gandk --set n=1000 --at A=3,B=1,g=2,k=0.5 > made.csv\n"
      "  mlvb simulate gandk --data returns.csv --from run > replicate.csv\n",
-     /* simulate */ NULL},
+     command_simulate},
     {"calibrate", "PLUGIN", "check a model's fits by simulation-based calibration", 1, 1,
-     SAMPLING | GROUP_METHOD | GROUP_FOLDER | GROUP_REPEATS,
-     "  mlvb calibrate gaussian --set n=4 --repeats 200 --out calibration\n", /* calibrate */ NULL},
+     SAMPLING | GROUP_METHOD | GROUP_TIME | GROUP_FOLDER | GROUP_REPEATS,
+     "  mlvb calibrate gaussian --set n=4 --repeats 200 --out calibration\n", command_calibrate},
     {"compare", "DIR DIR...", "compare fits by their evidence", 2, SIZE_MAX, GROUP_JSON,
      "  mlvb compare with-smoke without-smoke\n", command_compare},
     {"levels", "PLUGIN", "measure the levels and the variance of the gradient", 1, 1,
