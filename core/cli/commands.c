@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "support/machine.h"
+#include "support/memory.h"
 
 typedef struct {
     const char *name, *operands, *summary;
@@ -141,6 +142,7 @@ static void dispatch(Options *options, Error *error) {
 
 int run_command_line(int argc, char **argv, const Cluster *cluster) {
     gsl_set_error_handler_off();
+    memory_keep_freed();
     Options options = {.argc = argc, .argv = argv, .cluster = cluster};
     Error error = {0};
     dispatch(&options, &error);

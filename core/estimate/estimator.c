@@ -12,7 +12,7 @@ static double guess_sample_cost(const Model *model) {
     const mlvb_model *made = &model->made;
     const double size = (double)(made->normals + made->uniforms + made->latents);
     if (made->nanoseconds > 0)
-        return fmax(made->nanoseconds, 1);
+        return made->nanoseconds + 3; /* with our own share */
     return model->plugin->slots.flags & MLVB_BATCHED ? 20 + 2 * size : 200 + 10 * size;
 }
 

@@ -7,9 +7,12 @@ enum { LEAST_STEPS = 6, MOST_STEPS = 2000, REVIEW_EVERY = 3 };
 /* The correction does not need a precise Gaussian, so one is only polished while that is cheap. */
 static const double POLISHED_SHARE = 0.03;
 static const double POLISH_SECONDS = 0.1;
+static const double POLISH_ENTRIES = 8e4; /* of gradients, over all draws */
 
 static double goal(const Fit *fit) {
-    const bool cheap = fit_effort(fit, &fit->spent_at_start).seconds < POLISH_SECONDS;
+    const Effort effort = fit_effort(fit, &fit->spent_at_start);
+    const bool cheap =
+        effort.seconds < POLISH_SECONDS && effort.draws * lambda_size(fit->q.p) < POLISH_ENTRIES;
     return fit_tolerance(fit) * (cheap                              ? POLISHED_SHARE
                                  : settings_correct(&fit->settings) ? 1
                                                                     : 0.2);

@@ -5,12 +5,14 @@
 #include "support/memory.h"
 
 static const double LEAST_WIDENING = 0.1;
-/* Simulations for each effective draw that the automatic kernel may cost. */
-static const double MOST_COST = 250;
+/* Simulations for each effective draw that the final and the working kernel may cost. */
+static const double FINAL_COST = 250;
+static const double WORKING_COST = 12;
 
 static void fix_kernel(Fit *fit) {
     Kernel *kernel = &fit->estimator->likelihood.kernel;
     fit->kernel_fixed = true;
+    copy_doubles(fit->kernel_root, kernel->root, kernel->d * kernel->d);
     if (!fit->settings.blur)
         return;
     double noise[MAX_SUMMARIES];
@@ -25,6 +27,7 @@ void bandwidth_begin(Fit *fit) {
     Kernel *kernel = &fit->estimator->likelihood.kernel;
     const FitSettings *settings = &fit->settings;
     fit->widening = NAN;
+    fit->working_scale = 1;
     matrix_identity(fit->locating.scatter_root, kernel->d);
     if (settings->method == METHOD_VBSL || (!settings->kernel_root && settings->bandwidth == 0))
         return;
@@ -40,12 +43,12 @@ static double log_cost(double c, double v) { return log(v + c) - 0.5 * log(c * (
 /* The cost rises exponentially with the number of summaries, and with the squared distance of the
  * observed ones from those that the model makes. Under the posterior, p of the summaries vary by
  * their own noise, by as much again through theta, and by the kernel. */
-static double affordable_widening(size_t p, size_t d, double distance) {
+static double affordable_widening(size_t p, size_t d, double distance, double cost) {
     const double informed = (double)min_size(p, d);
     double c = LEAST_WIDENING;
     while (c < 1e200 && informed * log_cost(c, 2 + c) + ((double)d - informed) * log_cost(c, 1) +
                                 distance / ((1 + c) * (2 + c)) >
-                            log(MOST_COST))
+                            log(cost))
         c *= 1.1;
     return c;
 }
@@ -62,19 +65,35 @@ static double widening_of(const Kernel *kernel, const Gaussian *cloud) {
     return mean;
 }
 
-static void freeze(Fit *fit, Gaussian *cloud) {
+static void scale_kernel(Kernel *kernel, double factor) {
+    scale_by(kernel->root, sqrt(factor), kernel->d * kernel->d);
+    kernel_set_root(kernel, kernel->root);
+}
+
+static void freeze(Fit *fit, const Gaussian *cloud) {
     Kernel *kernel = &fit->estimator->likelihood.kernel;
+    const size_t p = fit->q.p;
+    const double distance = gaussian_distance(cloud, fit->model->observed);
     if (fit->kernel_fixed) {
         fit->widening = widening_of(kernel, cloud);
-        return;
+    } else {
+        fit->widening = fit->settings.widening > 0
+                            ? fit->settings.widening
+                            : affordable_widening(p, kernel->d, distance, FINAL_COST);
+        copy_doubles(kernel->root, cloud->root, kernel->d * kernel->d);
+        scale_kernel(kernel, fit->widening);
+        fix_kernel(fit);
     }
-    fit->widening =
-        fit->settings.widening > 0
-            ? fit->settings.widening
-            : affordable_widening(fit->q.p, kernel->d, gaussian_distance(cloud, kernel->centre));
-    scale_by(cloud->root, sqrt(fit->widening), kernel->d * kernel->d);
-    kernel_set_root(kernel, cloud->root);
-    fix_kernel(fit);
+    if (fit->settings.bandwidth > 0 || !settings_correct(&fit->settings))
+        return;
+    const double working = affordable_widening(p, kernel->d, distance, WORKING_COST);
+    fit->working_scale = fmax(working / fit->widening, 1);
+    scale_kernel(kernel, fit->working_scale);
+}
+
+void bandwidth_finish(Fit *fit) {
+    if (fit->kernel_fixed)
+        kernel_set_root(&fit->estimator->likelihood.kernel, fit->kernel_root);
 }
 
 /* The summaries' own covariance is that at one theta: the centre of the fit. */

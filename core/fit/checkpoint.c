@@ -100,6 +100,7 @@ static const struct {
     FIELD("alpha", design.alpha),
     FIELD("kernel fixed", kernel_fixed),
     FIELD("widening", widening),
+    FIELD("working scale", working_scale),
     FIELD("locating steps", locating.steps),
     FIELD("locating stalls", locating.stalls),
     FIELD("locating volume", locating.least_log_volume),
@@ -150,6 +151,7 @@ static void visit(Archive *archive, Fit *fit) {
     visit_doubles(archive, "gaussian", fit->q.mean, n);
     visit_doubles(archive, "anchor", fit->anchor, fit->q.p);
     visit_doubles(archive, "kernel", kernel->root, kernel->d * kernel->d);
+    visit_doubles(archive, "final kernel", fit->kernel_root, kernel->d * kernel->d);
     visit_doubles(archive, "scatter", fit->locating.scatter_root, kernel->d * kernel->d);
     visit_doubles(archive, "last gradient", fit->climbing.last_gradient, n);
     visit_doubles(archive, "window", fit->window.iterates, 3 * n);

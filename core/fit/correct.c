@@ -28,6 +28,11 @@ static void begin_again(Fit *fit) {
 void correct_begin(Fit *fit, size_t base) {
     Correction *state = &fit->correction;
     gaussian_copy(&state->centre, &fit->q);
+    /* Half way to what the narrower kernel does to a parameter that the prior does not hold. */
+    if (fit->working_scale > 1)
+        scale_by(state->centre.root,
+                 pow((1 + fit->widening) / (1 + fit->working_scale * fit->widening), 0.25),
+                 fit->q.p * fit->q.p);
     state->freedom = fmin(5 + (double)fit->q.p, MOST_FREEDOM);
     state->base = (double)base;
     begin_again(fit);

@@ -33,6 +33,7 @@ static void allocate_state(Fit *fit) {
     double *ascent = NEW(double, 4 * n);
     fit->q = gaussian_create(p);
     fit->anchor = NEW(double, p);
+    fit->kernel_root = NEW(double, d *d);
     fit->locating.scatter_root = NEW(double, d *d);
     fit->climbing.last_gradient = NEW(double, n);
     fit->window = window_create(p);
@@ -73,9 +74,16 @@ void fit_free(Fit *fit) {
     gaussian_free(&fit->q);
     gaussian_free(&fit->correction.centre);
     window_free(&fit->window);
-    void *blocks[] = {fit->anchor,        fit->locating.scatter_root, fit->climbing.last_gradient,
-                      fit->ascent.lambda, fit->sample.values,         fit->ends.values,
-                      fit->trace.values,  fit->levels.values,         fit};
+    void *blocks[] = {fit->anchor,
+                      fit->kernel_root,
+                      fit->locating.scatter_root,
+                      fit->climbing.last_gradient,
+                      fit->ascent.lambda,
+                      fit->sample.values,
+                      fit->ends.values,
+                      fit->trace.values,
+                      fit->levels.values,
+                      fit};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(blocks[i]);
 }

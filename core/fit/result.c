@@ -83,7 +83,7 @@ static bool find_effects(Fit *fit, Result *result, Error *error) {
 }
 
 static Result begin_result(const Fit *fit) {
-    const Kernel *kernel = &fit->estimator->likelihood.kernel;
+    const size_t d = model_summaries(fit->model);
     Result result = {.model = fit->model,
                      .asked = *fit->asked,
                      .used = fit_settings_used(fit),
@@ -93,9 +93,9 @@ static Result begin_result(const Fit *fit) {
                      .ess = NAN,
                      .acceptance_rate = NAN,
                      .fit_error = isfinite(fit->error) ? fit->error : NAN,
-                     .kernel_root =
-                         fit->kernel_fixed ? copy_of(kernel->root, kernel->d * kernel->d) : NULL,
+                     .kernel_root = fit->kernel_fixed ? copy_of(fit->kernel_root, d * d) : NULL,
                      .widening = fit->widening,
+                     .working_scale = fit->working_scale,
                      .trace_count = fit->trace.count,
                      .trace = copy_of(fit->trace.values, fit->trace.count * fit->trace.width),
                      .level_count = fit->levels.count,

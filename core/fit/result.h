@@ -58,6 +58,8 @@ typedef struct {
      * over the covariance of the summaries. */
     double *kernel_root;
     double widening;
+    /* The kernel under which q and its ELBO were found is this many times H. */
+    double working_scale;
     /* Summaries simulated from the final posterior, [draw][summary]; all are finite. */
     size_t predictive_count;
     double *predictive;

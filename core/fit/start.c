@@ -1,5 +1,6 @@
 #include "fit/start.h"
 
+#include "fit/bandwidth.h"
 #include "fit/climb.h"
 #include "fit/elbo.h"
 #include "fit/tune.h"
@@ -154,5 +155,6 @@ void start_end(Fit *fit) {
     if (fit->start > 1)
         fit_move_anchor(fit);
     fit->tuning = (Tuning){0};
+    bandwidth_finish(fit);
     fit_enter(fit, settings_correct(&fit->settings) ? PHASE_SIZE : PHASE_DONE);
 }

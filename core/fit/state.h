@@ -103,6 +103,8 @@ struct Fit {
     double *anchor; /* eta */
     Design design;
     double kernel_fixed, widening;
+    double *kernel_root;  /* of the final kernel, once it is fixed */
+    double working_scale; /* the working kernel over the final one */
     Locating locating;
     Tuning tuning;
     Climbing climbing;

@@ -118,7 +118,7 @@ static bool run_trial(Fit *fit, size_t base, bool choose_points, bool gradient, 
 static bool good_enough(const Fit *fit, const Trial *trial) {
     const double factors = (double)fit->model->made.factors;
     if (fit->settings.gradient == GRADIENT_SF || factors == 1)
-        return trial->variance <= 0.5 + 0.5 * (factors > 1);
+        return trial->variance <= (factors > 1 ? 1 : 0.3);
     return trial->variance <= 0.5 + 0.05 * factors &&
            trial->gradient_noise <= 0.02 * (double)fit->q.p;
 }
@@ -151,7 +151,7 @@ bool tune_step(Fit *fit, Error *error) {
         finish_tuning(fit, fit->design.base, 1, 1);
         return true;
     }
-    const size_t again = state->times > 0 ? fit->design.base / 2 : 0;
+    const size_t again = state->times > 0 ? fit->design.base / 4 : 0;
     const size_t base = state->base > 0 ? (size_t)state->base
                         : fixed         ? fit->design.base
                                         : max_size(least_base(fit), again);

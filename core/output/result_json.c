@@ -125,6 +125,7 @@ static json_t *kernel_json(const Result *result) {
         {"covariance", covariance_json(result->kernel_root, d)},
         {"root", matrix_json(result->kernel_root, d)},
         {"widening", json_figure(result->widening)},
+        {"working_scale", json_figure(result->working_scale)},
     };
     return OBJECT(members);
 }

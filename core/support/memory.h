@@ -11,6 +11,10 @@ void *allocate(size_t count, size_t size) __attribute__((returns_nonnull, malloc
 void *reallocate(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
 char *copy_string(const char *string) __attribute__((returns_nonnull));
 
+/* Has malloc keep small blocks for reuse. Each step frees and allocates much the same, and handing
+ * pages back and forth would take a fifth of a quick fit. */
+void memory_keep_freed(void);
+
 #define NEW(type, count) ((type *)allocate(count, sizeof(type)))
 
 static inline size_t min_size(size_t a, size_t b) { return a < b ? a : b; }
