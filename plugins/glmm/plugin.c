@@ -47,8 +47,11 @@ static void choose_proposal(Model *model, mlvb_setup *setup) {
 
 static double nanoseconds(const Model *model) {
     const double rows = (double)model->packed_rows / (double)group_count(model);
-    const bool factored = model->intercept_only && model->family != FAMILY_PROBIT;
-    return 1.5 * (double)model->q + rows * ((factored ? 0.15 : 0.6) + 0.01 * (double)model->p);
+    const double link = model->family == FAMILY_PROBIT ? 1.5 : model->intercept_only ? 0.2 : 0.6;
+    const double cost = 2 * (double)model->q + rows * (link + 0.01 * (double)model->p);
+    const bool exact =
+        model->family == FAMILY_GAUSSIAN && !model->flat_site; /* one sample a call */
+    return exact ? cost / 4 : cost;
 }
 
 typedef struct {

@@ -69,15 +69,6 @@ void glmm_draw_inputs(Glmm *glmm, gsl_rng *rng) {
         glmm->v[i] = glmm->model.made.normals ? gsl_ran_ugaussian(rng) : gsl_rng_uniform_pos(rng);
 }
 
-typedef struct {
-    mlvb_stream stream;
-    gsl_rng *rng;
-} SeededStream;
-
-static double next_uniform(mlvb_stream *stream) {
-    return gsl_rng_uniform_pos(((SeededStream *)stream)->rng);
-}
-
 static void take_column(mlvb_sink *sink, const char *name, size_t rows, const double *values,
                         const char *const *levels) {
     Simulated *simulated = (Simulated *)sink;
@@ -91,12 +82,12 @@ static void take_failure(mlvb_sink *sink, const char *message) {
     text_printf(&((Simulated *)sink)->failure, "%s", message);
 }
 
-Simulated glmm_generate(const Glmm *glmm, const double *theta, gsl_rng *rng) {
+Simulated glmm_generate(const Glmm *glmm, const double *theta) {
     mlvb_generator generator;
     ck_assert(plugin_extension(glmm->plugin, MLVB_GENERATOR, &generator, sizeof generator));
     Simulated simulated = {.sink = {sizeof(mlvb_sink), take_column, take_failure}};
-    SeededStream stream = {{sizeof(mlvb_stream), next_uniform}, rng};
-    generator.generate(glmm->batch.state, theta, &stream.stream, &simulated.sink);
+    Stream stream = stream_open(key_from_seed(1), 0);
+    generator.generate(glmm->batch.state, theta, &stream.base, &simulated.sink);
     return simulated;
 }
 

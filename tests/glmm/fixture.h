@@ -40,7 +40,7 @@ typedef struct {
     const char *const *levels;
 } Simulated;
 
-Simulated glmm_generate(const Glmm *glmm, const double *theta, gsl_rng *rng);
+Simulated glmm_generate(const Glmm *glmm, const double *theta);
 void simulated_free(Simulated *simulated);
 
 gsl_rng *seeded(unsigned long seed);

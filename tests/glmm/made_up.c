@@ -6,13 +6,9 @@
 #include <gsl/gsl_sf.h>
 #include <mlvb/logspace.h>
 
-const char *const law_settings[LAW_COUNT] = {"family=binomial",
-                                             "family=binomial link=probit",
-                                             "family=binomial link=logit",
-                                             "link=probit",
-                                             "family=poisson",
-                                             "family=negbinomial",
-                                             "family=gaussian"};
+const char *const law_settings[LAW_COUNT] = {
+    "family=binomial", "link=probit",        "link=logit",     "link=probit",
+    "family=poisson",  "family=negbinomial", "family=gaussian"};
 
 static bool has_trials(Law law) { return law == BINOMIAL_LOGIT || law == BINOMIAL_PROBIT; }
 static bool is_probit(Law law) { return law == BERNOULLI_PROBIT || law == BINOMIAL_PROBIT; }

@@ -45,7 +45,7 @@ void made_up_free(MadeUp *data);
 /* Puts new responses in the rows and the CSV. */
 void made_up_replace(MadeUp *data, const double *y);
 
-/* The settings that name the law. */
+/* The setting that names the law. */
 extern const char *const law_settings[LAW_COUNT];
 Glmm *made_up_start(const MadeUp *data, const char *proposal, int32_t isa);
 

@@ -39,8 +39,7 @@ START_TEST(every_family_recovers_its_parameters) {
     MadeUp data = made_up((Recipe){(Law)_i, .effects = 2, .sd = 1, .groups = 60, .size = 15});
     write_text("data.csv", data.csv.data);
     Text options = {0};
-    for (const char *at = law_settings[_i]; *at; at++)
-        text_printf(&options, *at == ' ' ? " --set%c" : options.length ? "%c" : "--set %c", *at);
+    text_printf(&options, "--set %s", law_settings[_i]);
     const json_t *result = fit("data.csv", data.formula.data, options.data);
     for (size_t j = 0; j < data.parameters; j++) {
         assert_near(figure(result, j, "mean"), data.theta[j], 4 * figure(result, j, "sd"));
@@ -52,8 +51,11 @@ START_TEST(every_family_recovers_its_parameters) {
 
 START_TEST(mlvb_check_finds_no_fault) {
     enter_scratch_folder();
+    static const char *const effects[] = {"(period || subject)",
+                                          "(1 | subject) + (0 + period + V4 | subject)"};
     const Outcome outcome = shell("mlvb check glmm --data $DATA/epil.csv --set family=negbinomial "
-                                  "--set 'formula=y ~ lbase * trt + (period | subject)'");
+                                  "--set 'formula=y ~ lbase * trt + %s'",
+                                  effects[_i]);
     ck_assert_msg(outcome.status == 0, "%s%s", outcome.out, outcome.err);
 }
 
@@ -61,5 +63,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, sleepstudy_has_the_coefficients_of_lmer);
     tcase_add_test(tests, years_their_squares_and_units_do_not_move_the_fit);
     tcase_add_loop_test(tests, every_family_recovers_its_parameters, 0, LAW_COUNT);
-    tcase_add_test(tests, mlvb_check_finds_no_fault);
+    tcase_add_loop_test(tests, mlvb_check_finds_no_fault, 0, 2);
 }

@@ -94,6 +94,43 @@ START_TEST(correlated_slopes_match_quadrature) {
     check_groups(recipe, "prior", 128);
 }
 
+/* The mean of f over independent draws, and its variance. */
+static double sample_mean(const MadeUp *data, const char *proposal, double *variance) {
+    enum { BATCHES = 400 };
+    const double draws = BATCHES * MLVB_MAX_BATCH;
+    Glmm *glmm = made_up_start(data, proposal, machine_isa());
+    gsl_rng *rng = seeded(4);
+    double mean = 0;
+    double square = 0;
+    glmm_choose(glmm, 0, data->theta, MLVB_MAX_BATCH);
+    for (int batch = 0; batch < BATCHES; batch++) {
+        _Alignas(64) double log_f[MLVB_MAX_BATCH];
+        glmm_draw_inputs(glmm, rng);
+        glmm->plugin->slots.fused(&glmm->batch, log_f, NULL);
+        for (size_t i = 0; i < MLVB_MAX_BATCH; i++) {
+            const double f = exp(log_f[i]);
+            mean += f / draws;
+            square += f * f / draws;
+        }
+    }
+    *variance = (square - mean * mean) / draws;
+    gsl_rng_free(rng);
+    glmm_free(glmm);
+    return mean;
+}
+
+START_TEST(with_six_effects_the_proposals_agree) {
+    MadeUp data = made_up((Recipe){(Law)_i, .effects = 6, .sd = 0.8, .groups = 20, .size = 4});
+    double variance[2];
+    const double laplace = sample_mean(&data, "laplace", &variance[0]);
+    const double prior = sample_mean(&data, "prior", &variance[1]);
+    const double error = sqrt(variance[0] + variance[1]);
+    assert_near(laplace, prior, 4 * error);
+    ck_assert_double_lt(error, 0.03 * prior);
+    ck_assert_double_lt(variance[0], variance[1]);
+    made_up_free(&data);
+}
+
 /* With Var[f] / E[f]^2 below 2, a third of the draws are effective. That holds after the intercept
  * has moved by 2, which is some 20 conditional sds for the group of 500 rows. */
 START_TEST(the_proposal_follows_theta) {
@@ -122,5 +159,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_vanishing_sd_matches_quadrature, 0, LAW_COUNT);
     tcase_add_loop_test(tests, merged_rows_match_quadrature, 0, LAW_COUNT);
     tcase_add_loop_test(tests, correlated_slopes_match_quadrature, 0, LAW_COUNT);
+    tcase_add_loop_test(tests, with_six_effects_the_proposals_agree, 0, LAW_COUNT);
     tcase_add_loop_test(tests, the_proposal_follows_theta, 0, LAW_COUNT);
 }

@@ -62,12 +62,10 @@ START_TEST(columns_hold_what_r_computes) {
     Glmm *glmm = glmm_start(table, formula.data, "");
     double theta[MOST_PARAMETERS] = {0};
     theta[glmm->parameters - 3] = 1;
-    gsl_rng *rng = seeded(1);
-    Simulated eta = glmm_generate(glmm, theta, rng);
+    Simulated eta = glmm_generate(glmm, theta);
     for (size_t i = 0; i < 4; i++)
         assert_near(eta.values[i], columns[_i].eta[i], 1e-6);
     simulated_free(&eta);
-    gsl_rng_free(rng);
     glmm_free(glmm);
     text_free(&formula);
 }
@@ -138,6 +136,18 @@ START_TEST(doubtful_data_get_a_warning) {
     glmm_free(glmm);
 }
 
+/* Large data are screened on a sample of their groups, which here misses the rare level. */
+START_TEST(separation_is_found_among_many_rows) {
+    Text csv = {0};
+    text_printf(&csv, "y,x,rare,g\n");
+    for (int i = 0; i < 45000; i++)
+        text_printf(&csv, "%d,%d,%d,%d\n", i % 3 == 0, i % 7, i == 6 || i == 9 + _i, i / 5);
+    Glmm *glmm = glmm_start(csv.data, "y ~ x + rare + (1 | g)", "");
+    ck_assert_uint_eq(glmm->model.warnings.count, _i == 0);
+    glmm_free(glmm);
+    text_free(&csv);
+}
+
 START_TEST(the_order_of_rows_changes_no_digit) {
     Text reversed = {0};
     text_append(&reversed, table, strcspn(table, "\n"));
@@ -177,8 +187,7 @@ static const char *const responses[][3] = {
 
 START_TEST(the_generator_writes_what_the_formula_reads) {
     Glmm *glmm = glmm_start(table, responses[_i][0], responses[_i][1]);
-    gsl_rng *rng = seeded(1);
-    Simulated simulated = glmm_generate(glmm, (double[]){40, 0, 0, 0}, rng);
+    Simulated simulated = glmm_generate(glmm, (double[]){40, 0, 0, 0});
     if (responses[_i][2]) {
         const double second_row[] = {1, 1, 1, 2, 0, exp(40)};
         ck_assert_str_eq(simulated.names.data, responses[_i][2]);
@@ -188,7 +197,6 @@ START_TEST(the_generator_writes_what_the_formula_reads) {
         assert_contains(simulated.failure.data, "cannot be written back");
     }
     simulated_free(&simulated);
-    gsl_rng_free(rng);
     glmm_free(glmm);
 }
 
@@ -198,7 +206,7 @@ START_TEST(generated_data_follow_the_likelihood) {
     MadeUp data = made_up((Recipe){(Law)_i, .effects = 2, .sd = 0.8, .groups = GROUPS, .size = 4});
     Glmm *glmm = made_up_start(&data, "laplace", machine_isa());
     gsl_rng *rng = seeded(3);
-    Simulated simulated = glmm_generate(glmm, data.theta, rng);
+    Simulated simulated = glmm_generate(glmm, data.theta);
     made_up_replace(&data, simulated.values);
     simulated_free(&simulated);
     glmm_free(glmm);
@@ -233,6 +241,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, columns_hold_what_r_computes, 0, COUNT_OF(columns));
     tcase_add_loop_test(tests, bad_input_is_refused_with_its_cause, 0, COUNT_OF(refusals));
     tcase_add_loop_test(tests, doubtful_data_get_a_warning, 0, COUNT_OF(warnings));
+    tcase_add_loop_test(tests, separation_is_found_among_many_rows, 0, 2);
     tcase_add_test(tests, the_order_of_rows_changes_no_digit);
     tcase_add_test(tests, effects_and_groups_have_names);
     tcase_add_loop_test(tests, the_generator_writes_what_the_formula_reads, 0, COUNT_OF(responses));
