@@ -5,7 +5,12 @@
 #include <mlvb/logspace.h>
 #include <mlvb/vector.h>
 
+/* Forced inlining gives each family and q loops of their own. It is slow to instrument. */
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
 
 #if MLVB_WIDTH > 1 /* mlvb_vec, but without its licence to alias everything */
 typedef double Vec __attribute__((vector_size(sizeof(mlvb_vec))));

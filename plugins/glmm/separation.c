@@ -30,7 +30,8 @@ static bool find_step(const Search *search) {
             regression_add(&search->regression, regression_centre(&search->regression, row),
                            fit.weight, fit.score);
         }
-    if (regression_factor(&search->regression, 1e-14) < model->p)
+    /* A sample that leaves out a rare level must not pass for one of full rank. */
+    if (regression_factor(&search->regression, search->skip > 1 ? 1e-8 : 1e-14) < model->p)
         return false;
     regression_solve(&search->regression);
     return true;

@@ -49,9 +49,11 @@ static const char *const examples[][2] = {
     {"cbind(s, n - s) ~ I(a == 'x|y') +\n (1 | g)", "1 I(a == 'x|y') | 1"}};
 
 START_TEST(terms_expand_as_in_r) {
-    Text text = describe(examples[_i][0]);
-    ck_assert_str_eq(text.data, examples[_i][1]);
-    text_free(&text);
+    for (size_t k = 0; k < COUNT_OF(examples); k++) {
+        Text text = describe(examples[k][0]);
+        ck_assert_str_eq(text.data, examples[k][1]);
+        text_free(&text);
+    }
 }
 
 static const char *const faults[][2] = {
@@ -79,9 +81,11 @@ static const char *const faults[][2] = {
     {"y ~ a*b*c*d*e*f*h*i*j + (1 | g)", "more than 500 terms"}};
 
 START_TEST(faults_are_named) {
-    Text text = describe(faults[_i][0]);
-    assert_contains(text.data, faults[_i][1]);
-    text_free(&text);
+    for (size_t k = 0; k < COUNT_OF(faults); k++) {
+        Text text = describe(faults[k][0]);
+        assert_contains(text.data, faults[k][1]);
+        text_free(&text);
+    }
 }
 
 START_TEST(limits_are_refused) {
@@ -204,8 +208,8 @@ START_TEST(damaged_formulas_parse_or_get_a_sentence) {
 }
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, terms_expand_as_in_r, 0, COUNT_OF(examples));
-    tcase_add_loop_test(tests, faults_are_named, 0, COUNT_OF(faults));
+    tcase_add_test(tests, terms_expand_as_in_r);
+    tcase_add_test(tests, faults_are_named);
     tcase_add_test(tests, limits_are_refused);
     tcase_add_test(tests, random_formulas_follow_the_algebra_of_sets);
     tcase_add_test(tests, damaged_formulas_parse_or_get_a_sentence);

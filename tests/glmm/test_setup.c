@@ -37,13 +37,15 @@ static const char *const namings[][3] = {
     {"I(a == 'p') ~ 0 + (1 | factor(g))", "", "sd_factorg__Intercept"}};
 
 START_TEST(parameters_are_named_as_by_brms) {
-    Glmm *glmm = glmm_start(table, namings[_i][0], namings[_i][1]);
-    Text names = {0};
-    for (size_t j = 0; j < glmm->parameters; j++)
-        text_printf(&names, j ? " %s" : "%s", glmm->model.space.parameters[j].name);
-    ck_assert_str_eq(names.data, namings[_i][2]);
-    text_free(&names);
-    glmm_free(glmm);
+    for (size_t k = 0; k < COUNT_OF(namings); k++) {
+        Glmm *glmm = glmm_start(table, namings[k][0], namings[k][1]);
+        Text names = {0};
+        for (size_t j = 0; j < glmm->parameters; j++)
+            text_printf(&names, j ? " %s" : "%s", glmm->model.space.parameters[j].name);
+        ck_assert_str_eq(names.data, namings[k][2]);
+        text_free(&names);
+        glmm_free(glmm);
+    }
 }
 
 /* The linear predictor of the first four rows when the last coefficient is 1 and the rest are 0. */
@@ -57,17 +59,19 @@ static const struct {
                {"b * factor(k == 10)", {0, 0, 0, 1}}};
 
 START_TEST(columns_hold_what_r_computes) {
-    Text formula = {0};
-    text_printf(&formula, "r ~ %s + (1 | g)", columns[_i].terms);
-    Glmm *glmm = glmm_start(table, formula.data, "");
-    double theta[MOST_PARAMETERS] = {0};
-    theta[glmm->parameters - 3] = 1;
-    Simulated eta = glmm_generate(glmm, theta);
-    for (size_t i = 0; i < 4; i++)
-        assert_near(eta.values[i], columns[_i].eta[i], 1e-6);
-    simulated_free(&eta);
-    glmm_free(glmm);
-    text_free(&formula);
+    for (size_t k = 0; k < COUNT_OF(columns); k++) {
+        Text formula = {0};
+        text_printf(&formula, "r ~ %s + (1 | g)", columns[k].terms);
+        Glmm *glmm = glmm_start(table, formula.data, "");
+        double theta[MOST_PARAMETERS] = {0};
+        theta[glmm->parameters - 3] = 1;
+        Simulated eta = glmm_generate(glmm, theta);
+        for (size_t i = 0; i < 4; i++)
+            assert_near(eta.values[i], columns[k].eta[i], 1e-6);
+        simulated_free(&eta);
+        glmm_free(glmm);
+        text_free(&formula);
+    }
 }
 
 static const char *const refusals[][3] = {
@@ -110,10 +114,12 @@ static const char *const refusals[][3] = {
     {"y ~ factor(id):factor(r):factor(x) + (1 | g)", "", "more than 500 coefficients"}};
 
 START_TEST(bad_input_is_refused_with_its_cause) {
-    Glmm *glmm = glmm_try(table, refusals[_i][0], refusals[_i][1], machine_isa());
-    ck_assert_int_eq(glmm->error.status, STATUS_USAGE);
-    assert_contains(glmm->error.message, refusals[_i][2]);
-    glmm_free(glmm);
+    for (size_t k = 0; k < COUNT_OF(refusals); k++) {
+        Glmm *glmm = glmm_try(table, refusals[k][0], refusals[k][1], machine_isa());
+        assert_contains(glmm->error.message, refusals[k][2]);
+        ck_assert_int_eq(glmm->error.status, STATUS_USAGE);
+        glmm_free(glmm);
+    }
 }
 
 static const char *const warnings[][3] = {
@@ -237,9 +243,9 @@ START_TEST(generated_data_follow_the_likelihood) {
 }
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, parameters_are_named_as_by_brms, 0, COUNT_OF(namings));
-    tcase_add_loop_test(tests, columns_hold_what_r_computes, 0, COUNT_OF(columns));
-    tcase_add_loop_test(tests, bad_input_is_refused_with_its_cause, 0, COUNT_OF(refusals));
+    tcase_add_test(tests, parameters_are_named_as_by_brms);
+    tcase_add_test(tests, columns_hold_what_r_computes);
+    tcase_add_test(tests, bad_input_is_refused_with_its_cause);
     tcase_add_loop_test(tests, doubtful_data_get_a_warning, 0, COUNT_OF(warnings));
     tcase_add_loop_test(tests, separation_is_found_among_many_rows, 0, 2);
     tcase_add_test(tests, the_order_of_rows_changes_no_digit);

@@ -97,11 +97,11 @@ static void check_differences(Glmm *glmm, const Result *result) {
     }
 }
 
-START_TEST(slots_agree_and_gradients_are_derivatives) {
-    MadeUp data = case_data(_i);
-    Glmm *portable = made_up_start(&data, case_proposal(_i), MLVB_ISA_PORTABLE);
+static void check_slots(int index) {
+    MadeUp data = case_data(index);
+    Glmm *portable = made_up_start(&data, case_proposal(index), MLVB_ISA_PORTABLE);
     for (int32_t isa = MLVB_ISA_PORTABLE; isa <= machine_isa(); isa++) {
-        Glmm *glmm = made_up_start(&data, case_proposal(_i), isa);
+        Glmm *glmm = made_up_start(&data, case_proposal(index), isa);
         for (size_t group = 0; group < data.recipe.groups; group++) {
             prepare(portable, &data, group);
             prepare(glmm, &data, group);
@@ -119,6 +119,11 @@ START_TEST(slots_agree_and_gradients_are_derivatives) {
     }
     glmm_free(portable);
     made_up_free(&data);
+}
+
+START_TEST(slots_agree_and_gradients_are_derivatives) {
+    for (int index = _i; index < CASES; index += LAW_COUNT)
+        check_slots(index);
 }
 
 /* Under proposal=prior, b = L v and f is the conditional likelihood. */
@@ -146,8 +151,8 @@ static void check_against_densities(const MadeUp *data, Glmm *glmm, const double
     assert_rows_agree(result.log_f, exact, 1, 1e-11);
 }
 
-START_TEST(the_prior_proposal_is_the_conditional_likelihood_far_into_the_tails) {
-    MadeUp data = case_data(_i % LAW_COUNT + _i / LAW_COUNT * 2 * LAW_COUNT);
+static void check_tails(int index) {
+    MadeUp data = case_data(index);
     Glmm *glmm = made_up_start(&data, "prior", machine_isa());
     const double intercepts[] = {0, 7, -12, 35, -35, 200, -400, -3000, 3000};
     for (size_t k = 0; k < COUNT_OF(intercepts); k++) {
@@ -159,6 +164,11 @@ START_TEST(the_prior_proposal_is_the_conditional_likelihood_far_into_the_tails) 
     }
     glmm_free(glmm);
     made_up_free(&data);
+}
+
+START_TEST(the_prior_proposal_is_the_conditional_likelihood_far_into_the_tails) {
+    for (int index = _i; index < CASES; index += 2 * LAW_COUNT)
+        check_tails(index);
 }
 
 START_TEST(a_huge_shape_is_poisson) {
@@ -188,9 +198,9 @@ static void absurd_theta(const MadeUp *data, double decades, gsl_rng *rng, doubl
 }
 
 /* Up to sizes of 1e8 every output is finite. Past that the likelihood may be zero. */
-START_TEST(absurd_thetas_give_no_nan) {
-    MadeUp data = case_data(_i);
-    Glmm *glmm = made_up_start(&data, case_proposal(_i), _i % (machine_isa() + 1));
+static void check_absurd_thetas(int index) {
+    MadeUp data = case_data(index);
+    Glmm *glmm = made_up_start(&data, case_proposal(index), index % (machine_isa() + 1));
     gsl_rng *rng = seeded(9);
     size_t faults = 0;
     for (size_t trial = 0; trial < 60; trial++) {
@@ -218,10 +228,15 @@ START_TEST(absurd_thetas_give_no_nan) {
     made_up_free(&data);
 }
 
+START_TEST(absurd_thetas_give_no_nan) {
+    for (int index = _i; index < CASES; index += LAW_COUNT)
+        check_absurd_thetas(index);
+}
+
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, slots_agree_and_gradients_are_derivatives, 0, CASES);
+    tcase_add_loop_test(tests, slots_agree_and_gradients_are_derivatives, 0, LAW_COUNT);
     tcase_add_loop_test(tests, the_prior_proposal_is_the_conditional_likelihood_far_into_the_tails,
-                        0, LAW_COUNT * 4);
+                        0, LAW_COUNT);
     tcase_add_test(tests, a_huge_shape_is_poisson);
-    tcase_add_loop_test(tests, absurd_thetas_give_no_nan, 0, CASES);
+    tcase_add_loop_test(tests, absurd_thetas_give_no_nan, 0, LAW_COUNT);
 }
