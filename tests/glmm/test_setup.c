@@ -208,7 +208,7 @@ START_TEST(the_generator_writes_what_the_formula_reads) {
 
 /* The score of data that come from the model has mean zero, for every parameter. */
 START_TEST(generated_data_follow_the_likelihood) {
-    enum { GROUPS = 1500 };
+    enum { GROUPS = 1500, DRAWS = 32 };
     MadeUp data = made_up((Recipe){(Law)_i, .effects = 2, .sd = 0.8, .groups = GROUPS, .size = 4});
     Glmm *glmm = made_up_start(&data, "laplace", machine_isa());
     gsl_rng *rng = seeded(3);
@@ -221,15 +221,15 @@ START_TEST(generated_data_follow_the_likelihood) {
     double sum[MOST_PARAMETERS] = {0};
     double squares[MOST_PARAMETERS] = {0};
     for (size_t group = 0; group < GROUPS; group++) {
-        _Alignas(64) double log_f[MLVB_MAX_BATCH];
-        _Alignas(64) double theta_bar[MOST_PARAMETERS][MLVB_MAX_BATCH];
-        glmm_choose(glmm, group, data.theta, MLVB_MAX_BATCH);
+        _Alignas(64) double log_f[DRAWS];
+        _Alignas(64) double theta_bar[MOST_PARAMETERS][DRAWS];
+        glmm_choose(glmm, group, data.theta, DRAWS);
         glmm_draw_inputs(glmm, rng);
         glmm->plugin->slots.fused(&glmm->batch, log_f, theta_bar[0]);
-        const double log_total = mlvb_log_sum_exp(log_f, MLVB_MAX_BATCH);
+        const double log_total = mlvb_log_sum_exp(log_f, DRAWS);
         for (size_t j = 0; j < data.parameters; j++) {
             double score = 0;
-            for (size_t i = 0; i < MLVB_MAX_BATCH; i++)
+            for (size_t i = 0; i < DRAWS; i++)
                 score += exp(log_f[i] - log_total) * theta_bar[j][i];
             sum[j] += score;
             squares[j] += score * score;
