@@ -72,7 +72,7 @@ static bool judge_child(pid_t child, Watch *watch, double seconds, Error *error)
     if (!ended)
         return FAIL(error, STATUS_FAILED,
                     "%s did not return within %g s. Look for a loop without end; if it is only "
-                    "slow, raise --max-seconds.",
+                    "slow, give `mlvb check` a larger --max-seconds.",
                     watch->doing, seconds);
     if (WIFSIGNALED(status))
         return FAIL(error, STATUS_FAILED,

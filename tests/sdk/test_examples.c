@@ -134,6 +134,13 @@ START_TEST(frailty_matches_quadrature) {
     assert_evidence(result, assert_posterior(result, &grid));
 }
 
+START_TEST(frailty_is_the_same_without_vectors) {
+    const json_t *widest = fit("frailty", "");
+    const json_t *portable = fit("frailty", "--isa portable");
+    for (size_t j = 0; j < 3; j++)
+        assert_near(estimate(portable, j, "mean"), estimate(widest, j, "mean"), 1e-6);
+}
+
 /* The sample autocovariances are nearly normal, with the covariance of Bartlett's formula. */
 static double ma2_density(const double *theta) {
     const double a = theta[0], b = theta[1], n = (double)rows;
@@ -207,6 +214,7 @@ START_TEST(lotka_volterra_matches_rejection_and_the_rates_behind_its_data) {
 void add_tests(TCase *tests) {
     tcase_add_test(tests, noisy_line_matches_its_closed_form);
     tcase_add_test(tests, frailty_matches_quadrature);
+    tcase_add_test(tests, frailty_is_the_same_without_vectors);
     tcase_add_test(tests, ma2_matches_bartletts_approximation);
     tcase_add_test(tests, reed_frost_matches_the_chain_binomial);
     tcase_add_test(tests, lotka_volterra_matches_rejection_and_the_rates_behind_its_data);

@@ -75,6 +75,47 @@ START_TEST(summaries_match_their_definitions) {
     ck_assert(isnan(mlvb_sample_quantile(x, MOST, 0.5, work)));
 }
 
+static double a_quarter(mlvb_stream *stream) {
+    (void)stream;
+    return 0.25;
+}
+
+static void simulate_pairs(const mlvb_batch *batch, double *x) {
+    memset(batch->scratch, 0, 3);
+    x[0] = batch->theta[0];
+    x[1] = batch->v[0];
+    x[2] = batch->v[1];
+    x[3] = mlvb_draw_uniform(batch->stream(batch, 0)) + (double)((uintptr_t)batch->scratch % 64);
+    if (batch->theta[0] < 0)
+        batch->reject(batch, 0);
+}
+
+static char sunk[200];
+
+static void sink_column(mlvb_sink *sink, const char *name, size_t rows, const double *values,
+                        const char *const *levels) {
+    (void)sink, (void)levels;
+    ck_assert_uint_eq(rows, 2);
+    snprintf(sunk + strlen(sunk), 50, "%s %.4f %.4f;", name, values[0], values[1]);
+}
+
+static void sink_failure(mlvb_sink *sink, const char *message) {
+    (void)sink;
+    snprintf(sunk, sizeof sunk, "%s", message);
+}
+
+START_TEST(a_simulation_becomes_columns_unless_it_is_rejected) {
+    const mlvb_model model = {.normals = 1, .uniforms = 1, .latents = 4, .scratch_bytes = 3};
+    mlvb_stream stream = {sizeof stream, a_quarter};
+    mlvb_sink sink = {sizeof sink, sink_column, sink_failure};
+    const char *names[] = {"a", "b"};
+    mlvb_generate_columns(&model, simulate_pairs, &(double){7}, &stream, &sink, names, 2);
+    ck_assert_str_eq(sunk, "a 7.0000 -0.6745;b 0.2500 0.2500;");
+    mlvb_generate_columns(&model, simulate_pairs, &(double){-7}, &stream, &sink, names, 2);
+    assert_contains(sunk, "rejected");
+    ck_assert(!strchr(sunk, ';'));
+}
+
 START_TEST(each_header_is_clean_in_every_dialect) {
     const char *compilers[] = {"gcc -std=c99 -xc",     "gcc -std=c11 -xc",
                                "clang -std=c99 -xc",   "clang -std=c11 -xc",
@@ -93,5 +134,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, densities_are_right_on_and_past_the_edge);
     tcase_add_test(tests, log_space_neither_overflows_nor_cancels);
     tcase_add_test(tests, summaries_match_their_definitions);
+    tcase_add_test(tests, a_simulation_becomes_columns_unless_it_is_rejected);
     tcase_add_loop_test(tests, each_header_is_clean_in_every_dialect, 0, 6);
 }
