@@ -57,9 +57,13 @@ static bool test_parameters(Calibration *calibration) {
         free(places);
     }
     const bool passed = !faults.length;
+    const FitSettings *settings = &calibration->settings;
+    const bool adaptive = settings->blur && settings->bandwidth == 0 && !settings->kernel_root;
     if (!passed)
-        text_list_add(&calibration->warnings, "%s. %s", faults.data,
-                      remedy_for(&calibration->settings));
+        text_list_add(&calibration->warnings, "%s. %s%s", faults.data, remedy_for(settings),
+                      adaptive ? " The automatic kernel follows each data set, so a wide one is "
+                                 "only roughly allowed for: rule it out with --bandwidth H."
+                               : "");
     text_free(&faults);
     return passed;
 }
