@@ -45,7 +45,7 @@ static void plot_coverage(const Calibration *calibration, size_t j, Plot *plot) 
     }
     free(places);
     plot->x = (Axis){.label = "central interval, %", .range = {0, 100}};
-    plot->y = (Axis){.label = "excess coverage, %"};
+    plot->y = (Axis){.label = "excess, %"};
     for (size_t c = 0; c < 2; c++)
         plot_add(plot, (Style){MARK_LINE, COLOUR_GREY, true, "99% range at each level"}, levels,
                  curves[c], GRID + 1);

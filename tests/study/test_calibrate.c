@@ -23,7 +23,7 @@ static const struct {
     int repeats;
 } right[] = {
     {"gaussian --set n=2 --bandwidth 4 --prior 'theta=normal(0,5)' --draws 400", 100},
-    {"gandk --set n=1000 --widening 4 --draws 400 --prior 'B=lognormal(0,0.5)' "
+    {"gandk --set n=200 --bandwidth 0.1 --draws 400 --prior 'B=lognormal(0,0.5)' "
      "--prior 'g=normal(0,0.7)' --prior 'k=lognormal(-1,0.4)'",
      40},
     {"glmm --data $DATA/cbpp.csv --set 'formula=cbind(incidence, size - incidence) ~ period + "
