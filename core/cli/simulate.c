@@ -35,12 +35,12 @@ static bool draw_from_fit(Model *model, const char *folder, Stream *stream, doub
 static bool choose_theta(Model *model, const Options *options, double *theta, Error *error) {
     const Space *space = &model->space;
     Stream stream = generate_parameter_stream(options->fit.seed);
+    fill_doubles(theta, NAN, space->count);
     if (!options->from && !options->at.count) {
         if (prior_can_draw(space, "`mlvb simulate` without --at or --from", error))
             prior_draw(space, &stream, theta);
         return !error->status;
     }
-    fill_doubles(theta, NAN, space->count);
     if ((options->from && !draw_from_fit(model, options->from, &stream, theta, error)) ||
         !read_assignments(&options->at, "--at", space, false, theta, error))
         return false;

@@ -30,7 +30,7 @@ void calibration_meaning(const Calibration *calibration, Text *text) {
                     "%g%% of the time.",
                     percent);
     else if (calibration->verdict == VERDICT_DOUBTFUL)
-        text_printf(text, "No fault showed, but too few of the repeats could be tested.");
+        text_printf(text, "No fault showed, but the evidence is incomplete.");
     else
         text_printf(text,
                     "The ranks of the true values are consistent with uniform ones, at the %g%% "
