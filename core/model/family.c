@@ -64,7 +64,12 @@ static double cauchy_inverse(const double *a, double probability, bool upper) {
 static double gamma_constant(const double *a) { return a[0] * log(a[1]) - gsl_sf_lngamma(a[0]); }
 static double gamma_kernel(const double *a, double x) { return (a[0] - 1) * log(x) - a[1] * x; }
 static double gamma_score(const double *a, double x) { return (a[0] - 1) / x - a[1]; }
+/* GSL's series stop short for huge shapes, where Wilson and Hilferty's cube root is good to 1e-7.
+ */
 static double gamma_tail(const double *a, double x, bool upper) {
+    if (a[0] > 1e5)
+        return normal_tail((const double[]){1 - 1 / (9 * a[0]), 1 / sqrt(9 * a[0])},
+                           cbrt(x * a[1] / a[0]), upper);
     return (upper ? gsl_cdf_gamma_Q : gsl_cdf_gamma_P)(x * a[1], a[0], 1);
 }
 

@@ -14,10 +14,19 @@ static size_t name_length(const char *text) {
     return length;
 }
 
-/* "b" covers "b" and every "b_*". */
-static bool covers(const char *text, const char *name) {
+static bool begins(const char *name, const char *text, char next) {
     const size_t length = name_length(text);
-    return length && strncmp(text, name, length) == 0 && (!name[length] || name[length] == '_');
+    return length && strncmp(text, name, length) == 0 && name[length] == next;
+}
+
+/* "b" covers every "b_*". A parameter's own name is no class: "b_age" leaves "b_age_squared". */
+static bool covers(const Space *space, const char *text, const char *name) {
+    if (!begins(name, text, '_'))
+        return begins(name, text, '\0');
+    for (size_t j = 0; j < space->count; j++)
+        if (begins(space->parameters[j].name, text, '\0'))
+            return false;
+    return true;
 }
 
 static bool check_text(const Space *space, const TextList *texts, size_t i, Error *error) {
@@ -36,7 +45,7 @@ static bool check_text(const Space *space, const TextList *texts, size_t i, Erro
     const char *names[MAX_PARAMETERS];
     Distribution distribution;
     for (size_t j = 0; j < space->count; j++)
-        if (covers(text, names[j] = space->parameters[j].name))
+        if (covers(space, text, names[j] = space->parameters[j].name))
             return distribution_parse(strrchr(text, '=') + 1, context, &distribution, error);
     return FAIL(error, STATUS_USAGE, "%s: the model has no such parameter or class.%s", context,
                 hint_nearest(name, names, space->count).text);
@@ -60,10 +69,11 @@ static bool fit_to_bounds(Parameter *parameter, const char *context, Error *erro
     return true;
 }
 
-static bool assign_one(Parameter *parameter, const TextList *texts, Error *error) {
+static bool assign_one(const Space *space, Parameter *parameter, const TextList *texts,
+                       Error *error) {
     const char *best = NULL;
     for (size_t i = 0; i < texts->count; i++)
-        if (covers(texts->items[i], parameter->name) &&
+        if (covers(space, texts->items[i], parameter->name) &&
             (!best || name_length(texts->items[i]) > name_length(best)))
             best = texts->items[i];
     if (best) {
@@ -113,7 +123,7 @@ bool prior_assign(Space *space, const TextList *texts, const Plugin *plugin, con
     for (size_t j = 0; j < space->count; j++) {
         Parameter *parameter = &space->parameters[j];
         const bool joint = !parameter->prior_text;
-        if (!assign_one(parameter, texts, error))
+        if (!assign_one(space, parameter, texts, error))
             return false;
         if (joint)
             *(parameter->prior_text ? &taken : &left) = parameter->name;
