@@ -1,0 +1,36 @@
+/* One mlvb command, run in this process. It is echoed on standard error as a reader would type
+ * it, and a failure ends the program. */
+#pragma once
+
+#include <wordexp.h>
+
+#include "cli/session.h"
+#include "fit/levels.h"
+
+typedef struct {
+    wordexp_t words;
+    Options options;
+    Session session;
+    Result result;    /* of `fit` */
+    double *eta;      /* its draws, on the unconstrained scale */
+    LevelStudy study; /* of `levels` */
+} Run;
+
+Run *run_fit(const char *format, ...) PRINTF_LIKE(1, 2);
+/* It needs --at, --levels and --repeats. */
+Run *run_levels(const char *format, ...) PRINTF_LIKE(1, 2);
+void run_free(Run *run);
+
+/* Whether the final posterior is the fitted Gaussian itself. */
+static inline bool run_is_gaussian(const Run *run) {
+    return run->result.q.p > 0 && !run->result.corrected;
+}
+
+typedef struct {
+    double mean, sd;
+} Spread;
+
+/* Of the final posterior of parameter j, on the unconstrained scale. */
+Spread run_spread(const Run *run, size_t j);
+
+void exit_on_error(const Error *error);
