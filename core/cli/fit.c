@@ -54,7 +54,6 @@ static bool run(Fit *fit, const Session *session, Keeper *keeper, const Options 
     Error ended = {0};
     if (options->max_seconds > 0)
         stop_after(options->max_seconds - (machine_seconds() - began));
-    stop_on_signals();
     if (!run_steps(fit, keeper, options, &ended))
         return FAIL(error, ended.status, "%s", ended.message);
     Result result;
@@ -66,10 +65,33 @@ static bool run(Fit *fit, const Session *session, Keeper *keeper, const Options 
     return ok;
 }
 
+/* Every rank works out the same state for itself, so each must have the same model. */
+static bool ranks_are_alike(const Fit *fit, const Cluster *cluster, Error *error) {
+    if (cluster->size == 1)
+        return true;
+    const Identity own = checkpoint_identity(fit);
+    Identity first = own;
+    cluster->broadcast(&first, sizeof first, 0);
+    if (memcmp(&first, &own, sizeof own) != 0)
+        error_set(error, STATUS_USAGE,
+                  "rank %zu has another build of the plugin, or other options, than rank 0. Give "
+                  "all ranks the same.",
+                  cluster->rank);
+    return cluster_agree(cluster, error);
+}
+
+/* And the same arithmetic: that of the narrowest vector instructions among them. */
+static int32_t common_isa(const Cluster *cluster, int32_t own) {
+    unsigned present = 1U << (unsigned)own;
+    cluster->merge(&present, sizeof present);
+    return __builtin_ctz(present);
+}
+
 static bool fit_model(Session *session, const Options *options, double began, Error *error) {
     static char advice[200];
     Keeper keeper;
     Fit *fit = NULL;
+    stop_on_signals();
     if (keeper_open(&keeper, options, &session->settings.seed, error)) {
         const FitLimits limits = {session->team, options->max_samples,
                                   options->max_samples || options->max_seconds > 0};
@@ -78,7 +100,8 @@ static bool fit_model(Session *session, const Options *options, double began, Er
         crash_watch(advice);
         fit = fit_create(&session->model, &session->settings, &limits, error);
     }
-    const bool ok = fit && keeper_restore(&keeper, fit, error) &&
+    const bool ok = fit && ranks_are_alike(fit, options->cluster, error) &&
+                    keeper_restore(&keeper, fit, error) &&
                     run(fit, session, &keeper, options, began, error);
     if (fit && error->status == STATUS_FAILED) {
         const size_t used = strlen(error->message);
@@ -91,10 +114,13 @@ static bool fit_model(Session *session, const Options *options, double began, Er
 
 bool command_fit(const Options *options, Error *error) {
     const double began = machine_seconds();
+    Options agreed = *options;
+    agreed.model.isa = common_isa(options->cluster, options->model.isa);
     Session session;
     crash_watch("`mlvb check` may show why.");
     const bool ok =
-        session_open(&session, options, error) && fit_model(&session, options, began, error);
+        session_open(&session, &agreed, error) && fit_model(&session, &agreed, began, error);
+    options->cluster->leave(error);
     session_close(&session);
     return ok;
 }

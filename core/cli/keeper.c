@@ -1,5 +1,6 @@
 #include "cli/keeper.h"
 
+#include <signal.h>
 #include <unistd.h>
 
 #include "support/file.h"
@@ -9,6 +10,9 @@ static const char checkpoint_name[] = "checkpoint";
 
 static void claim(Keeper *keeper, Error *error) {
     const Options *options = keeper->options;
+    /* A limit on the size of files, or a reader that has gone, must not cost the run its files. */
+    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
     const bool resumes = options->resume && access(keeper->path.data, F_OK) == 0;
     keeper->folder = folder_claim(options->out, resumes || options->overwrite, error);
     if (keeper->folder && resumes)
@@ -48,6 +52,15 @@ static void schedule(Keeper *keeper) {
     keeper->due = machine_seconds() + (interval > 0 ? interval : 30);
 }
 
+static bool save(Keeper *keeper, Fit *fit, Error *error) {
+    Text bytes = {0};
+    checkpoint_write(fit, &keeper->identity, &bytes);
+    const bool saved =
+        folder_write(keeper->folder, checkpoint_name, bytes.data, bytes.length, error);
+    text_free(&bytes);
+    return saved;
+}
+
 bool keeper_restore(Keeper *keeper, Fit *fit, Error *error) {
     if (!keeper->options->out)
         return true;
@@ -55,8 +68,8 @@ bool keeper_restore(Keeper *keeper, Fit *fit, Error *error) {
     schedule(keeper);
     if (keeper->stored.data)
         checkpoint_read(fit, &keeper->identity, &keeper->stored, keeper->path.data, error);
-    else if (keeper->folder) /* or a later --resume would find the run that this one replaces */
-        folder_remove(keeper->folder, checkpoint_name, error);
+    else if (keeper->folder && keeper->options->overwrite)
+        save(keeper, fit, error); /* or a later --resume would find the run that this replaces */
     text_free(&keeper->stored);
     return cluster_agree(keeper->options->cluster, error);
 }
@@ -64,14 +77,10 @@ bool keeper_restore(Keeper *keeper, Fit *fit, Error *error) {
 void keeper_save(Keeper *keeper, Fit *fit, bool now) {
     if (!keeper->folder || (!now && machine_seconds() < keeper->due))
         return;
-    Text bytes = {0};
     Error error = {0};
-    checkpoint_write(fit, &keeper->identity, &bytes);
-    const bool saved =
-        folder_write(keeper->folder, checkpoint_name, bytes.data, bytes.length, &error);
+    const bool saved = save(keeper, fit, &error);
     if (!saved && !keeper->complained)
         fprintf(stderr, "mlvb: warning: %s\n", error.message);
     keeper->complained = !saved;
-    text_free(&bytes);
     schedule(keeper);
 }

@@ -35,8 +35,8 @@ void meter_update(Meter *meter, const Fit *fit) {
         text_printf(&line, ", %s", progress.detail);
     else if (progress.iterations)
         text_printf(&line, ", step %" PRIu64 ", ELBO %.5g", progress.iterations, progress.elbo);
-    text_printf(&line, ", %.2g samples/s", rate);
-    if (isfinite(left))
+    text_printf(&line, rate >= 100 && rate < 1e6 ? ", %.0f samples/s" : ", %.2g samples/s", rate);
+    if (isfinite(left) && left > 0)
         text_printf(&line, ", about %s left", duration_text(left).text);
     if (meter->terminal)
         fprintf(stderr, "\r%.*s\033[K", terminal_width(), line.data);

@@ -25,7 +25,7 @@ static const struct {
 /* A signal handler has no other way to its context. */
 static const char *last_words;
 static _Thread_local Activity current;
-static _Thread_local bool has_stack;
+static _Thread_local bool prepared;
 
 static void report(const char *cause) {
     static atomic_flag taken = ATOMIC_FLAG_INIT;
@@ -58,7 +58,6 @@ static void on_exit_call(void) {
 /* The handler needs a stack of its own to report that the thread's has overflowed. */
 static void give_stack(void) {
     stack_t stack;
-    has_stack = true;
     if (sigaltstack(NULL, &stack) != 0 || !(stack.ss_flags & SS_DISABLE))
         return;
     stack = (stack_t){.ss_size = STACK_BYTES};
@@ -69,16 +68,19 @@ static void give_stack(void) {
 }
 
 void crash_enter(const Activity *activity) {
-    if (!has_stack && last_words)
+    if (!prepared && last_words) {
+        prepared = true;
         give_stack();
+        /* Once for each thread: every caller of exit uses up a handler, and one that found none
+         * would end the process before the report was out. */
+        atexit(on_exit_call);
+    }
     current = *activity;
 }
 
 void crash_leave(void) { current.slot = NULL; }
 
 void crash_watch(const char *advice) {
-    if (!last_words)
-        atexit(on_exit_call);
     last_words = advice;
     const struct sigaction action = {.sa_handler = on_fatal_signal, .sa_flags = SA_ONSTACK};
     for (size_t i = 0; i < COUNT_OF(fatal); i++)

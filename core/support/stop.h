@@ -5,7 +5,8 @@
 
 #include "support/error.h"
 
-/* From now on SIGINT and SIGTERM ask for a stop. A second SIGINT ends the process. */
+/* From now on SIGINT, SIGTERM and SIGUSR1 ask for a stop. Another SIGINT, a second or more after
+ * the first, ends the process. */
 void stop_on_signals(void);
 void stop_after(double seconds);
 

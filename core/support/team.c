@@ -13,7 +13,9 @@ static void broadcast_alone(void *bytes, size_t length, size_t from) {
 
 static void merge_alone(void *bytes, size_t length) { (void)bytes, (void)length; }
 
-const Cluster single_process = {0, 1, broadcast_alone, merge_alone};
+static void leave_alone(const Error *error) { (void)error; }
+
+const Cluster single_process = {0, 1, broadcast_alone, merge_alone, leave_alone};
 
 bool cluster_agree(const Cluster *cluster, Error *error) {
     if (cluster->size == 1)

@@ -15,11 +15,14 @@ typedef struct {
     size_t rank, size;
     void (*broadcast)(void *bytes, size_t length, size_t from);
     void (*merge)(void *bytes, size_t length); /* the bitwise or over all processes */
+    /* The last call, which a process that has failed alone may make out of turn. The others would
+     * wait for it for ever, so it then prints the error and ends them all. */
+    void (*leave)(const Error *error);
 } Cluster;
 
 extern const Cluster single_process;
 
-/* Whether no process has an error. If any has, all leave with that of the lowest rank. */
+/* Whether no process has an error. If any has, all get the gravest, from its lowest rank. */
 bool cluster_agree(const Cluster *cluster, Error *error);
 
 /* Gives every process the text that rank 0 has. */
