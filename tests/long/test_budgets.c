@@ -1,0 +1,81 @@
+/* --max-seconds and --max-samples. */
+#include <signal.h>
+
+#include "long/runs.h"
+#include "support/stop.h"
+
+#define DEEP " --m0 16777216 --outer-samples 8"
+
+/* Returns the samples that the run in that folder took. */
+static double assert_cut_short(const char *budget, Outcome outcome) {
+    expect(3, budget, outcome);
+    assert_contains(read_text("run/result.json"), "\"converged\": false");
+    assert_contains(read_text("run/result.json"), budget);
+    assert_contains(read_text("run/report.html"), "cut short");
+    ck_assert(isfinite(result_number("run", "parameters.0.mean")));
+    return result_number("run", "cost.inner_samples");
+}
+
+static const char *const models[] = {TROUBLED("scalar"), HERDS};
+
+START_TEST(a_budget_of_samples_is_never_passed_and_resuming_completes_the_run) {
+    expect(0, "", shell("mlvb fit %s --seed 2 --out unbroken", models[_i]));
+    const double all = result_number("unbroken", "cost.inner_samples");
+    for (uint64_t trial = 0; trial < 6; trial++) {
+        const double budget = trial == 0   ? 1
+                              : trial == 1 ? all - 1
+                                           : (double)seeded_point(trial, all - 1);
+        const Outcome outcome = shell(
+            "mlvb fit %s --seed 2 --out run --overwrite --max-samples %.0f", models[_i], budget);
+        ck_assert_double_le(assert_cut_short("--max-samples", outcome), budget);
+        expect(0, "", shell("mlvb fit %s --out run --resume --max-samples %.0f", models[_i], all));
+        assert_same_results("unbroken", "run");
+    }
+}
+
+START_TEST(the_time_can_be_up_before_the_first_step) {
+    assert_cut_short("--max-seconds",
+                     shell("mlvb fit %s --out run --max-seconds 1e-9", models[_i]));
+}
+
+START_TEST(budgets_end_a_run_of_deep_levels) {
+    const Outcome outcome = shell("mlvb fit %s --out run --max-samples 1e6" DEEP, models[_i]);
+    ck_assert_double_le(assert_cut_short("--max-samples", outcome), 1e6);
+    assert_cut_short("--max-seconds",
+                     shell("mlvb fit %s --out run --resume --max-seconds 0.1" DEEP, models[_i]));
+    ck_assert_double_eq(result_number("run", "cost.iterations"), 0);
+}
+
+/* The plugin rings the alarm itself, far into a level, so the samples after it can be counted. */
+START_TEST(the_alarm_is_heard_within_a_batch) {
+    enum { CALL = 100000 };
+    const Outcome outcome =
+        shell("SIGNAL=%d AT=%d mlvb fit " TROUBLED(
+                  "scalar") " --seed 2 --out run --threads 1 --max-seconds 1000" DEEP,
+              SIGALRM, CALL);
+    assert_near(assert_cut_short("--max-seconds", outcome), CALL, 256);
+}
+
+START_TEST(rejection_that_has_accepted_nothing_says_so) {
+    expect(3, "there is no result",
+           shell("mlvb fit " TROUBLED("scalar") " --method abc --max-samples 1"));
+}
+
+START_TEST(an_interrupt_delivered_twice_is_one_request) {
+    Error error = {0};
+    stop_on_signals();
+    ck_assert(may_continue(&error));
+    raise(SIGINT);
+    raise(SIGINT);
+    ck_assert(!may_continue(&error) && error.status == STATUS_STOPPED);
+}
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_budget_of_samples_is_never_passed_and_resuming_completes_the_run,
+                        0, COUNT_OF(models));
+    tcase_add_loop_test(tests, the_time_can_be_up_before_the_first_step, 0, COUNT_OF(models));
+    tcase_add_loop_test(tests, budgets_end_a_run_of_deep_levels, 0, COUNT_OF(models));
+    tcase_add_test(tests, the_alarm_is_heard_within_a_batch);
+    tcase_add_test(tests, rejection_that_has_accepted_nothing_says_so);
+    tcase_add_test(tests, an_interrupt_delivered_twice_is_one_request);
+}
