@@ -41,8 +41,9 @@ static uint64_t model_hash(const Model *model) {
 
 static uint64_t hash_given(uint64_t hash, const double *values, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        const double entry[] = {(double)i, values ? values[i] : NAN};
-        hash = isnan(entry[1]) ? hash : hash_bytes(hash, entry, sizeof entry);
+        const double place = (double)i;
+        if (values && !isnan(values[i]))
+            hash = hash_bytes(hash_bytes(hash, &place, sizeof place), values + i, sizeof *values);
     }
     return hash_text(hash, "");
 }

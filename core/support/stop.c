@@ -40,6 +40,8 @@ void stop_after(double seconds) {
     const struct itimerval timer = {.it_value = {micro / 1000000, micro % 1000000}};
     listen_for(SIGALRM);
     setitimer(ITIMER_REAL, &timer, NULL);
+    if (seconds <= 0)
+        stop_signal = SIGALRM;
 }
 
 bool stop_report(Error *error) {

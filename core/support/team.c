@@ -58,11 +58,24 @@ static size_t *deal(const Cluster *cluster, const Job *job, size_t *count) {
     return mine;
 }
 
+typedef struct {
+    size_t task;
+    Error *error;
+} Failure;
+
+static void keep_earliest(Failure *failure, size_t task, const Error *error) {
+#pragma omp critical(team_failure)
+    if (task < failure->task) {
+        failure->task = task;
+        *failure->error = *error;
+    }
+}
+
 static void run_tasks(const Team *team, const Job *job, const size_t *tasks, size_t count,
                       Error *error) {
     const size_t grain = max_size(job->grain, 1);
     atomic_size_t next = 0;
-    size_t first_failed = SIZE_MAX;
+    Failure failure = {SIZE_MAX, error};
 #pragma omp parallel num_threads((int)team->threads) if (team->threads > 1 && count > grain)
     {
         const size_t thread = (size_t)omp_get_thread_num();
@@ -77,11 +90,7 @@ static void run_tasks(const Team *team, const Job *job, const size_t *tasks, siz
         }
         if (own.status) {
             next = count;
-#pragma omp critical(team_failure)
-            if (i < first_failed) {
-                first_failed = i;
-                *error = own;
-            }
+            keep_earliest(&failure, i, &own);
         }
     }
 }

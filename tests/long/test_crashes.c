@@ -55,7 +55,7 @@ START_TEST(a_garbled_call_is_refused) {
     expect(2, "needs --call", shell("mlvb replay " TROUBLED("scalar")));
 }
 
-#define FIT "mlvb fit " TROUBLED("scalar") " --seed 3"
+#define FIT "mlvb fit " TROUBLED("scalar") " --seed 3 --draws 400"
 
 START_TEST(the_checkpoint_survives_a_crash) {
     expect(0, "", shell(FIT " --out unbroken"));

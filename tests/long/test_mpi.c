@@ -7,7 +7,7 @@
 #define MPIRUN "mpirun --oversubscribe --bind-to none --host localhost"
 /* Without the second that mpirun gives the other ranks when one has ended badly. */
 #define BRISK MPIRUN " --mca odls_base_sigkill_timeout 0"
-#define SERIAL " fit " TROUBLED("serial") " --seed 4"
+#define SERIAL " fit " TROUBLED("serial") " --seed 4 --draws 400"
 
 static void keep_to_this_machine(void) {
     static const char *const settings[][2] = {

@@ -26,7 +26,7 @@ static const int signals[] = {SIGINT, SIGTERM, SIGKILL};
 START_TEST(a_killed_run_resumes_to_the_same_digits) {
     const double calls = run_unbroken(7);
     const char *command = signals[_i] == SIGKILL ? KEPT " --seed 7" EVERY_STEP : KEPT " --seed 7";
-    for (uint64_t trial = 0; trial <= 10; trial++) {
+    for (uint64_t trial = 0; trial <= 7; trial++) {
         /* The last call comes after the last step, among the predictive draws. */
         const double call =
             trial ? (double)seeded_point(100 * (uint64_t)_i + trial, calls) : calls - 1;

@@ -28,7 +28,7 @@ static bool fault_is(const char *name) { return strcmp(orders.fault, name) == 0;
 static bool on_main_thread(void) { return gettid() == getpid(); }
 
 static void check_thread(void) {
-    if (FLAGS == MLVB_SERIAL && !on_main_thread())
+    if (mlvb_entry()->flags & MLVB_SERIAL && !on_main_thread())
         abort();
 }
 
