@@ -21,7 +21,7 @@ static inline void put(double *rows, size_t row, size_t lane, mlvb_vec x) {
 /* exp(x) for x <= 0, and exactly 0 where its square would be subnormal. */
 static inline mlvb_vec weight_of(mlvb_vec x) {
     const mlvb_vec least = mlvb_vec_all(-300);
-    return mlvb_vec_if_less(x, least, mlvb_vec_all(0), mlvb_vec_exp(mlvb_vec_max(x, least)));
+    return mlvb_vec_if_less(x, least, mlvb_vec_all(0), mlvb_vec_exp_unchecked(x));
 }
 
 /* Makes a node of the batch's rows `from` to `to`. */

@@ -1,5 +1,4 @@
-/* Elementary and special functions on mlvb_vec. exp and log are inline, as a call to libmvec
- * spills every vector register, and keeps the samples of a short batch from overlapping. */
+/* Special functions on mlvb_vec. */
 #pragma once
 
 #include <mlvb/logspace.h>
@@ -27,52 +26,15 @@ INLINE Vec clamp(Vec x, double lowest, double highest) {
     return mlvb_vec_min(mlvb_vec_max(x, all(lowest)), all(highest));
 }
 
-#if MLVB_WIDTH > 1
-typedef uint64_t Bits __attribute__((vector_size(sizeof(Vec))));
-
 /* a b + c, for where the compiler would fuse the wrong product. */
+#if MLVB_WIDTH > 1
 INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return MLVB_INTRINSIC(fmadd)(a, b, c); }
-
-/* c[0] + ... + c[3] x^3. A short batch waits on latency, which Estrin's scheme halves. */
-INLINE Vec cubic(const double *c, Vec x) { return (c[0] + c[1] * x) + (c[2] + c[3] * x) * (x * x); }
-
-/* For |x| < 708: 2^n exp(r), with |r| <= log(2) / 2 and a Chebyshev interpolant for exp(r). */
-INLINE Vec exp_unchecked(Vec x) {
-    static const double series[12] = {
-        1.0000000000000000e+00, 1.0000000000000000e+00, 5.0000000000000189e-01,
-        1.6666666666666680e-01, 4.1666666666487953e-02, 8.3333333333195890e-03,
-        1.3888888952352863e-03, 1.9841269890076403e-04, 2.4801485441561313e-05,
-        2.7557240887229869e-06, 2.7632654722527790e-07, 2.5110049204818662e-08};
-    const Vec rounded = x * (1 / MLVB_LOG_2) + 0x1.8p52; /* leaves n in the low bits */
-    const Vec n = rounded - 0x1.8p52;
-    const Vec r = x - n * 0x1.62e42fee00000p-1 - n * 0x1.a39ef35793c76p-33;
-    const Vec fourth = (r * r) * (r * r);
-    const Vec exp_r =
-        cubic(series, r) + fourth * (cubic(series + 4, r) + fourth * cubic(series + 8, r));
-    return (Vec)((Bits)exp_r + ((Bits)rounded << 52));
-}
-
-/* For normal x > 0: x = 2^n m with m within a factor sqrt(2) of 1, and log m = 2 atanh(s). */
-INLINE Vec log_unchecked(Vec x) {
-    static const double series[8] = {2.0000000000000000e+00, 6.6666666666667651e-01,
-                                     3.9999999999301938e-01, 2.8571428760731871e-01,
-                                     2.2222197047088985e-01, 1.8183632204378253e-01,
-                                     1.5312514111923800e-01, 1.4809857144897001e-01};
-    const Bits root_half = (Bits)all(0.70710678118654752);
-    const Bits moved = (Bits)x + ((Bits)all(1) - root_half);
-    const Vec n = (Vec)(moved >> 52 | (Bits)all(0x1p52)) - (0x1p52 + 1023);
-    const Vec m = (Vec)((moved & 0xfffffffffffffU) + root_half);
-    const Vec s = (m - 1) / (m + 1);
-    const Vec w = s * s;
-    return multiply_add(s, cubic(series, w) + (w * w) * (w * w) * cubic(series + 4, w),
-                        n * MLVB_LOG_2);
-}
 #else
 INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return a * b + c; }
-INLINE Vec exp_unchecked(Vec x) { return exp(x); }
-INLINE Vec log_unchecked(Vec x) { return log(x); }
 #endif
 
+INLINE Vec exp_unchecked(Vec x) { return mlvb_vec_exp_unchecked(x); }
+INLINE Vec log_unchecked(Vec x) { return mlvb_vec_log_unchecked(x); }
 INLINE Vec exp_clamped(Vec x) { return exp_unchecked(clamp(x, -TAME, TAME)); }
 
 /* log(1 + x) for x > -1. The second term restores what rounding 1 + x lost of a small x. */
