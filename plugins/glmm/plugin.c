@@ -59,6 +59,19 @@ typedef struct {
     mlvb_setup *setup;
 } Creation;
 
+/* So that `mlvb compare` can tell two responses apart. */
+static void observe_response(const Model *model, mlvb_setup *setup) {
+    double sums[3] = {0};
+    for (size_t row = 0; row < model->rows; row++) {
+        sums[0] += model->response.y[row];
+        sums[1] += model->response.y[row] * (double)(row + 1);
+        sums[2] += response_trials(&model->response, row);
+    }
+    setup->observe(setup, "sum of the response", sums[0]);
+    setup->observe(setup, "its sum weighted by row number", sums[1]);
+    setup->observe(setup, "sum of the trials", sums[2]);
+}
+
 static void build(void *argument) {
     Model *model = ((Creation *)argument)->model;
     mlvb_setup *setup = ((Creation *)argument)->setup;
@@ -75,6 +88,7 @@ static void build(void *argument) {
     check_slopes(model, &survey, setup);
     const Start start = find_start(model, &survey);
     declare_parameters(model, &survey, &start, setup);
+    observe_response(model, setup);
     choose_proposal(model, setup);
 }
 

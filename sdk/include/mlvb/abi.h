@@ -116,7 +116,9 @@ struct mlvb_setup {
      * for a column, so that `mlvb info` can show them without data. */
     void (*declare)(mlvb_setup *setup, const mlvb_parameter *parameter);
     /* A simulator appends each observed summary, in the order that `summarize` writes them. One
-     * that is started without data may observe nothing: it can then only generate data. */
+     * that is started without data may observe nothing: it can then only generate data. A
+     * latent-variable model may observe a few statistics of its response, by which `mlvb compare`
+     * tells whether two fits explain the same thing. */
     void (*observe)(mlvb_setup *setup, const char *name, double value);
 
     /* A doubt about the data or settings, shown with the result. Say what to do about it. */
@@ -227,7 +229,7 @@ typedef struct mlvb_plugin {
     /* Required. Reads the settings and data, declares the parameters and fills `model`. Returns 0,
      * or nonzero having freed all that it made. Never called on two threads at once. */
     int (*create)(mlvb_setup *setup, mlvb_model *model);
-    /* Frees `state`. Called once for each `create` that returned 0. */
+    /* Frees `state`. Called once for each `create` that returned 0, and never during one. */
     void (*destroy)(void *state);
 
     /* For factors of unequal dimension: lowers the sizes in `shape`, which arrive as the model's.
