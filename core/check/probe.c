@@ -1,17 +1,14 @@
 #include "check/probe.h"
 
 #include <fenv.h>
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
+#include "model/sampler.h"
 #include "support/memory.h"
 
 /* A stray entry of the largest batch must land inside a guard. */
 enum { LONG_GUARD = 2 * sizeof(double) * MLVB_MAX_BATCH, SHORT_GUARD = 64 };
-
-/* Below this the engine takes a likelihood as zero, and ignores its gradient. */
-static const double LEAST_LOG_F = -1e100;
 
 /* The inputs come first. A sampling slot's first three are those in its batch. */
 typedef struct {
@@ -164,8 +161,7 @@ static void invoke(Probe *probe, SlotCall call, double *const *a) {
 }
 
 bool float_mode_kept(const char *culprit, Error *error) {
-    volatile double subnormal = DBL_TRUE_MIN;
-    if (!fegetexcept() && fegetround() == FE_TONEAREST && subnormal * 2 != 0)
+    if (float_mode_is_standard())
         return true;
     fesetenv(FE_DFL_ENV);
     return FAIL(error, STATUS_FAILED,

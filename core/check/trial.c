@@ -11,18 +11,17 @@
 enum { MOST_VALUES = 1 << 20, THETA_ATTEMPTS = 1000 };
 
 /* The far tails of a vague prior overflow any model, and no fit goes there. */
-static double draw_eta(const Parameter *parameter, Stream *stream) {
+static double draw_eta(const Space *space, size_t j, Stream *stream) {
+    const Parameter *parameter = &space->parameters[j];
     const double u = 0.1 + 0.8 * stream_uniform(stream);
     const double offset = 2.5 * (u - 0.5);
     double eta = NAN;
-    if (parameter->correlation_order)
-        return offset;
-    if (parameter->scale > 0) {
-        const double centre = parameter_unconstrain(parameter, parameter->start);
-        const double sd = parameter->scale / fabs(parameter_slope(parameter, centre));
+    double centre = 0;
+    double sd = 0;
+    if (space_guess(space, j, &centre, &sd)) {
         const bool bounded = isfinite(parameter->lower) || isfinite(parameter->upper);
         eta = centre + offset * (bounded ? fmin(sd, 1) : sd);
-    } else if (parameter->prior_text) {
+    } else if (parameter->prior_text && !parameter->correlation_order) {
         eta = parameter_unconstrain(parameter, distribution_quantile(&parameter->prior, u));
     }
     return isfinite(eta) ? eta : offset;
@@ -32,7 +31,7 @@ static bool draw_theta(const Space *space, Stream *stream, double *theta, Error 
     double eta[MAX_PARAMETERS];
     for (size_t attempt = 0; attempt < THETA_ATTEMPTS; attempt++) {
         for (size_t j = 0; j < space->count; j++)
-            eta[j] = draw_eta(&space->parameters[j], stream);
+            eta[j] = draw_eta(space, j, stream);
         space_constrain(space, eta, theta);
         /* A fault of draw_prior is reported elsewhere, so every other attempt does without it. */
         if (space->joint && space->joint->draw_prior && attempt % 2 == 0)

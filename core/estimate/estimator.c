@@ -13,7 +13,7 @@ static double guess_sample_cost(const Model *model) {
     const double size = (double)(made->normals + made->uniforms + made->latents);
     if (made->nanoseconds > 0)
         return made->nanoseconds + 3; /* with our own share */
-    return model->plugin->slots.flags & MLVB_BATCHED ? 20 + 2 * size : 200 + 10 * size;
+    return model->plugin->slots.flags & MLVB_BATCHED ? 20 + 2 * size : 5000 + 10 * size;
 }
 
 Estimator *estimator_create(const Model *model, const Team *team) {

@@ -148,8 +148,8 @@ Plan *plan_create(const Estimator *estimator, const Design *design, const uint8_
     /* A simulator that takes one sample at a time may be slow without saying so, and a cluster
      * needs many tasks. With many factors there are tasks enough, and their results take room. */
     double task_samples = fmax(TASK_COST / estimator->sample_cost, LANES);
-    if (factors == 1 && !(model->plugin->slots.flags & MLVB_BATCHED))
-        task_samples = fmin(task_samples, 32);
+    if (!(model->plugin->slots.flags & MLVB_BATCHED) && model->made.nanoseconds == 0)
+        task_samples = factors == 1 ? 32 : 512;
     if (factors > 1)
         task_samples =
             fmax(task_samples, (double)(factors * request->count) * design_cost(design) / 8192);

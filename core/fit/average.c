@@ -67,7 +67,7 @@ static void advance(Fit *fit, Stride *stride) {
     double *gradient = stride->natural;
     climb_find_natural(stride, true);
     const Move move =
-        natural_step(&fit->q, gradient, (Trust){state->rate, 1 + sqrt((double)p) / 2, 4});
+        natural_step(&fit->q, gradient, (Trust){state->rate, 1 + sqrt((double)p) / 2, 4, 0});
     if (move.rate > 0) {
         scale_by(gradient, move.rate / state->rate, gaussian_doubles(p));
         window_add(&fit->window, &stride->before, gradient, state->draws);

@@ -1,6 +1,7 @@
 #include "fit/bandwidth.h"
 
 #include "fit/scatter.h"
+#include "model/prior.h"
 #include "support/matrix.h"
 #include "support/memory.h"
 
@@ -96,6 +97,45 @@ void bandwidth_finish(Fit *fit) {
         kernel_set_root(&fit->estimator->likelihood.kernel, fit->kernel_root);
 }
 
+/* A centre that cannot produce the data, though draws around it can, lies between modes or off a
+ * curved ridge. Locating then goes on from the best draw, and if that helps, further starts look
+ * for the other modes. Returns whether to locate again. */
+static bool narrow_down(Fit *fit, const Gaussian *cloud) {
+    enum { MOST_NARROWINGS = 2, FURTHER_STARTS = 8 };
+    Locating *state = &fit->locating;
+    double gap[MAX_SUMMARIES];
+    const Kernel *kernel = &fit->estimator->likelihood.kernel;
+    copy_doubles(gap, cloud->mean, kernel->d);
+    add_scaled(gap, -1, kernel->centre, kernel->d);
+    root_multiply(kernel->whitener, kernel->d, gap);
+    const double distance = fmin(gaussian_distance(cloud, kernel->centre),
+                                 fit->kernel_fixed ? dot(gap, gap, kernel->d) : INFINITY);
+    if (state->narrowings == 0)
+        state->first_distance = distance;
+    if (distance > 20 + 3 * (double)kernel->d && state->narrowings < MOST_NARROWINGS) {
+        state->narrowings++;
+        state->steps = state->stalls = 0;
+        copy_doubles(fit->q.mean, state->best, fit->q.p);
+        scale_by(fit->q.root, 0.2, fit->q.p * fit->q.p);
+        return true;
+    }
+    if (distance < state->first_distance / 4 && !fit->asked->starts && !fit->asked->iterations &&
+        fit->settings.step == STEP_NATURAL && prior_can_draw(&fit->model->space, "", &(Error){0}))
+        fit->starts = FURTHER_STARTS;
+    return false;
+}
+
+static void advance(Fit *fit, const Gaussian *cloud) {
+    fit->climbing.barren = 0;
+    if (narrow_down(fit, cloud)) {
+        fit_enter(fit, PHASE_LOCATE);
+        return;
+    }
+    freeze(fit, cloud);
+    fit_move_anchor(fit);
+    fit_enter(fit, fit->settings.method == METHOD_ABC ? PHASE_REJECT : PHASE_TUNE);
+}
+
 /* The summaries' own covariance is that at one theta: the centre of the fit. */
 bool freeze_step(Fit *fit, Error *error) {
     const size_t d = model_summaries(fit->model);
@@ -111,11 +151,8 @@ bool freeze_step(Fit *fit, Error *error) {
         copy_doubles(cloud.mean, fit->model->observed, d);
         copy_doubles(cloud.root, fit->locating.scatter_root, d * d);
         scatter_fit(summaries, count, &cloud);
-        freeze(fit, &cloud);
+        advance(fit, &cloud);
         gaussian_free(&cloud);
-        fit->climbing.barren = 0;
-        fit_move_anchor(fit);
-        fit_enter(fit, fit->settings.method == METHOD_ABC ? PHASE_REJECT : PHASE_TUNE);
     }
     free(summaries);
     draws_free(&draws);

@@ -92,6 +92,7 @@ static const struct {
     FIELD("step", step),
     FIELD("iterations", iterations),
     FIELD("start", start),
+    FIELD("starts", starts),
     FIELD("start iterations", start_iterations),
     FIELD("spent", spent),
     FIELD("spent at start", spent_at_start),
@@ -104,6 +105,8 @@ static const struct {
     FIELD("working scale", working_scale),
     FIELD("locating steps", locating.steps),
     FIELD("locating stalls", locating.stalls),
+    FIELD("narrowings", locating.narrowings),
+    FIELD("first distance", locating.first_distance),
     FIELD("locating volume", locating.least_log_volume),
     FIELD("tuning", tuning),
     FIELD("draws", climbing.draws),
@@ -111,6 +114,7 @@ static const struct {
     FIELD("reach", climbing.reach),
     FIELD("climbing steps", climbing.steps),
     FIELD("best", climbing.best),
+    FIELD("best spread", climbing.best_spread),
     FIELD("stalls", climbing.stalls),
     FIELD("barren", climbing.barren),
     FIELD("swing", climbing.swing),
@@ -153,8 +157,10 @@ static void visit(Archive *archive, Fit *fit) {
     visit_doubles(archive, "anchor", fit->anchor, fit->q.p);
     visit_doubles(archive, "kernel", kernel->root, kernel->d * kernel->d);
     visit_doubles(archive, "final kernel", fit->kernel_root, kernel->d * kernel->d);
+    visit_doubles(archive, "best draw", fit->locating.best, fit->q.p);
     visit_doubles(archive, "scatter", fit->locating.scatter_root, kernel->d * kernel->d);
     visit_doubles(archive, "last gradient", fit->climbing.last_gradient, n);
+    visit_doubles(archive, "best gaussian", fit->climbing.best_q.mean, n);
     visit_doubles(archive, "window", fit->window.iterates, 3 * n);
     visit_doubles(archive, "ascent", fit->ascent.lambda, 4 * n);
     visit_doubles(archive, "proposal", fit->correction.centre.mean, n);

@@ -18,16 +18,17 @@ static double least_draws(const Fit *fit) {
 void climb_reset(Fit *fit) {
     const size_t given = fit->settings.outer_samples;
     fit->climbing = (Climbing){.draws = given ? (double)given : least_draws(fit),
-                               .rate = 0.5,
+                               .rate = FULL_RATE,
                                .reach = 2,
                                .best = -INFINITY,
+                               .best_q = fit->climbing.best_q,
                                .last_gradient = fit->climbing.last_gradient};
     fill_doubles(fit->climbing.last_gradient, 0, gaussian_doubles(fit->q.p));
     window_clear(&fit->window, fit->q.p);
 }
 
 void climb_after_tuning(Fit *fit, bool raised) {
-    const bool search = fit->start_iterations == 0 || (raised && fit->tuning.times < 4);
+    const bool search = fit->start_iterations == 0 || (raised && fit->tuning.times < 6);
     if (search)
         climb_reset(fit);
     if (fit->settings.step != STEP_NATURAL)
@@ -41,9 +42,11 @@ bool climb_sample(Fit *fit, Drawing drawing, Stride *stride, Error *error) {
     *stride = (Stride){.natural = NEW(double, gaussian_doubles(fit->q.p)),
                        .before = gaussian_create(fit->q.p)};
     gaussian_copy(&stride->before, &fit->q);
+    Design design = fit->design;
+    if (fit->phase == PHASE_SEARCH && design.scheme != SCHEME_SYNTHETIC)
+        design.scheme = SCHEME_PLAIN;
     if (!fit_draw(fit, (size_t)fit->climbing.draws, drawing, &stride->draws, error) ||
-        !draws_estimate(&stride->draws, fit->estimator, &fit->design, gradient, fit_key(fit, 1),
-                        error))
+        !draws_estimate(&stride->draws, fit->estimator, &design, gradient, fit_key(fit, 1), error))
         return false;
     stride->residuals = residuals_create(&stride->draws, &fit->q, gradient);
     return true;

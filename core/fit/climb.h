@@ -3,6 +3,9 @@
 
 #include "fit/state.h"
 
+/* The rate of the averaged steps, unless they overshoot. */
+static const double FULL_RATE = 0.5;
+
 /* Forgets all steps so far, for a new start. */
 void climb_reset(Fit *fit);
 

@@ -114,8 +114,8 @@ static void review_proposal(Fit *fit, double *weights, double size) {
     Correction *state = &fit->correction;
     const double p = (double)fit->q.p;
     const double k = pareto_smooth(weights, fit->sample.count);
-    state->settled =
-        (size > 0.5 * (double)fit->sample.count && !(k > 0.5)) || state->refits >= MOST_REFITS;
+    state->settled = (size > 0.5 * (double)fit->sample.count && !(k > 0.5)) ||
+                     state->refits >= (fit->converged ? MOST_REFITS : 1);
     if (state->settled)
         return;
     Gaussian next = gaussian_create(fit->q.p);
@@ -158,11 +158,12 @@ static void review(Fit *fit) {
     const double goal = correct_goal(fit);
     const Effort effort = fit_effort(fit, &fit->spent_at_phase);
     const bool exhausted =
-        (effort_exhausted(fit, effort) && count > 4 * goal) || count > 500 * goal;
-    if (!fit->correction.settled && (size >= pilot_goal(fit) || count >= 20 * pilot_goal(fit)))
+        count > 500 * goal || (fit->converged ? effort_exhausted(fit, effort) && count > 4 * goal
+                                              : effort.seconds > 0.5 && count > goal / 2);
+    if (!fit->correction.settled &&
+        (size >= pilot_goal(fit) || count >= 20 * pilot_goal(fit) || exhausted))
         review_proposal(fit, weights, size);
-    if (fit->correction.settled &&
-        (size >= goal || exhausted || (!fit->converged && count > 20 * goal)))
+    if (fit->correction.settled && (size >= goal || exhausted))
         finish_or_retry(fit, weights, size, exhausted);
     free(weights);
 }

@@ -33,9 +33,11 @@ static void allocate_state(Fit *fit) {
     double *ascent = NEW(double, 4 * n);
     fit->q = gaussian_create(p);
     fit->anchor = NEW(double, p);
+    fit->locating.best = NEW(double, p);
     fit->kernel_root = NEW(double, d *d);
     fit->locating.scatter_root = NEW(double, d *d);
     fit->climbing.last_gradient = NEW(double, n);
+    fit->climbing.best_q = gaussian_create(p);
     fit->window = window_create(p);
     fit->ascent = (Ascent){ascent, ascent + n, ascent + 2 * n, ascent + 3 * n};
     fit->correction.centre = gaussian_create(p);
@@ -55,6 +57,7 @@ Fit *fit_create(const Model *model, const FitSettings *settings, const FitLimits
                  .asked = settings,
                  .settings = completed,
                  .limits = *limits,
+                 .starts = completed.starts,
                  .estimator = estimator_create(model, &limits->team),
                  .outer = points_create(model->space.count + MOST_FREEDOM, model->isa),
                  .born = machine_seconds()};
@@ -73,8 +76,10 @@ void fit_free(Fit *fit) {
     points_free(&fit->outer);
     gaussian_free(&fit->q);
     gaussian_free(&fit->correction.centre);
+    gaussian_free(&fit->climbing.best_q);
     window_free(&fit->window);
     void *blocks[] = {fit->anchor,
+                      fit->locating.best,
                       fit->kernel_root,
                       fit->locating.scatter_root,
                       fit->climbing.last_gradient,
@@ -120,12 +125,15 @@ static double samples_left(const Fit *fit, Progress *progress) {
     }
     if (fit->phase < PHASE_TUNE)
         return NAN;
-    const double steps =
-        fit->phase > PHASE_ASCEND  ? 0
-        : fit->settings.iterations ? (double)(fit->settings.iterations - fit->start_iterations)
-        : isfinite(fit->error) ? fit->window.steps * fmax(fit->error / fit_tolerance(fit) - 1, 0)
-                               : 12;
-    return steps * fit->climbing.draws * each + correction;
+    /* A short window's error says little, so the steps still to come are held to its own length. */
+    const double short_by = isfinite(fit->error) ? fit->error / fit_tolerance(fit) - 1 : 1;
+    const double steps = fit->phase > PHASE_ASCEND ? 0
+                         : fit->settings.iterations
+                             ? (double)(fit->settings.iterations - fit->start_iterations)
+                             : 6 + fit->window.steps * fmin(fmax(short_by, 0), 1);
+    const double climbing = steps * fit->climbing.draws * each;
+    const double elbo = fit->phase > PHASE_ELBO ? 0 : ((double)progress->samples + climbing) / 4;
+    return climbing + elbo + correction;
 }
 
 Progress fit_progress(const Fit *fit) {

@@ -116,6 +116,10 @@ static void advance(Fit *fit, const Draws *draws, const Gaussian *cloud, const d
     const double c =
         choose_multiple(&trial, fit->kernel_fixed ? 0 : 0.05, KEPT_SHARE * (double)live);
     weigh(&trial, draws, c, live);
+    size_t best = 0;
+    for (size_t i = 0; i < draws->count; i++)
+        best = trial.weights[i] > trial.weights[best] ? i : best;
+    copy_doubles(state->best, draws->eta + best * draws->p, draws->p);
     const double before = root_log_determinant(fit->q.root, fit->q.p);
     const double moved = move_gaussian(&fit->q, draws, trial.weights, c == 0);
     const double log_volume = root_log_determinant(fit->q.root, fit->q.p);
@@ -131,6 +135,17 @@ static void advance(Fit *fit, const Draws *draws, const Gaussian *cloud, const d
     free(trial.weights);
 }
 
+/* Without noise, the kernel would narrow for ever. */
+static bool has_noise(const Fit *fit, const Gaussian *cloud, Error *error) {
+    bool resolved = fit->kernel_fixed;
+    for (size_t k = 0; k < cloud->p; k++)
+        resolved |= gaussian_sd(cloud, k) > fmax(1e-12 * fabs(cloud->mean[k]), 1e-50);
+    return resolved || FAIL(error, STATUS_USAGE,
+                            "the simulator has no noise of its own, so there is no scale for an "
+                            "automatic kernel. Simulate the measurement error too, or give its "
+                            "variance with --bandwidth H.");
+}
+
 bool locate_step(Fit *fit, Error *error) {
     const size_t d = model_summaries(fit->model);
     const size_t wanted = 128 * max_size(fit->q.p, 2) << (size_t)fit->climbing.barren;
@@ -142,7 +157,8 @@ bool locate_step(Fit *fit, Error *error) {
     const Request request = draws_request(&draws, fit_key(fit, 1));
     ok = ok && estimate_summaries(fit->estimator, &request, fit->design.points, summaries, error);
     const size_t live = ok ? scatter_fit(summaries, wanted, &cloud) : 0;
-    if (live >= 16 * max_size(fit->q.p, 2))
+    ok = ok && has_noise(fit, &cloud, error);
+    if (ok && live >= 16 * max_size(fit->q.p, 2))
         advance(fit, &draws, &cloud, summaries, live);
     else if (ok && fit->climbing.barren < MOST_BARREN)
         fit->climbing.barren++;

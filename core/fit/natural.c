@@ -72,6 +72,7 @@ static Move choose_rate(const double *m, const double *a, size_t p, Trust trust)
         move.rate *= 0.8;
         move.reach_bound = true;
     }
+    move.rate *= 1 - trust.held_back;
     return move;
 }
 

@@ -18,6 +18,7 @@ typedef struct {
     double rate;
     double reach;  /* how far the mean may move, in standard deviations */
     double shrink; /* how many times greater a precision may become; none falls below a quarter */
+    double held_back; /* the share of the step within those limits that is not taken */
 } Trust;
 
 typedef struct {

@@ -1,4 +1,8 @@
-/* From the start to the region where steps are mostly noise. */
+/* From the start to the region where steps are mostly noise.
+ *
+ * It uses the plain estimator. Far from the posterior the corrections have not begun to decay, so
+ * the multilevel one is nearly all noise, while a bias does no harm before the steps are averaged.
+ */
 #include "fit/climb.h"
 #include "support/matrix.h"
 
@@ -14,28 +18,56 @@ static void adapt_reach(Climbing *state, const double *gradient, size_t p, bool 
     copy_doubles(state->last_gradient, gradient, gaussian_doubles(p));
 }
 
-static void advance(Fit *fit, Stride *stride) {
+/* A step that made things plainly worse is taken back, and the next will be shorter. */
+static bool take_back(Fit *fit, const Residuals *residuals) {
+    Climbing *state = &fit->climbing;
+    if (!(residuals->median < state->best - state->best_spread - 2) || state->rate < 1.0 / 32)
+        return false;
+    gaussian_copy(&fit->q, &state->best_q);
+    state->rate /= 2;
+    state->reach = fmax(state->reach / 4, 1);
+    fill_doubles(state->last_gradient, 0, fit->q.p);
+    return true;
+}
+
+static void note_progress(Fit *fit, const Residuals *residuals) {
+    Climbing *state = &fit->climbing;
+    const double margin = fmax(residuals->spread / sqrt((double)residuals->live), 0.05);
+    state->stalls++;
+    if (residuals->median <= state->best + margin)
+        return;
+    gaussian_copy(&state->best_q, &fit->q);
+    state->best = residuals->median;
+    state->best_spread = residuals->spread;
+    state->stalls = 0;
+    state->rate = fmin(1.25 * state->rate, FULL_RATE);
+}
+
+/* Returns whether the step was so short that the search is over. */
+static bool press_on(Fit *fit, Stride *stride) {
     Climbing *state = &fit->climbing;
     const size_t p = fit->q.p;
-    const Residuals *residuals = &stride->residuals;
-    const bool exact = residuals->slope;
+    const bool exact = stride->residuals.slope;
+    note_progress(fit, &stride->residuals);
     climb_find_natural(stride, true);
-    const Move move = natural_step(&fit->q, stride->natural,
-                                   (Trust){exact ? 0.9 : 0.6, state->reach, exact ? 16 : 4});
+    const Trust trust = {exact ? 0.9 : 0.6, state->reach, exact ? 16 : 4,
+                         1 - state->rate / FULL_RATE};
+    const Move move = natural_step(&fit->q, stride->natural, trust);
     adapt_reach(state, stride->natural, p, move.reach_bound);
+    return natural_product(stride->natural, stride->natural, p) < 0.1 * (double)p &&
+           move.most_change < 0.6;
+}
+
+static void advance(Fit *fit, Stride *stride) {
+    Climbing *state = &fit->climbing;
+    const bool close = !take_back(fit, &stride->residuals) && press_on(fit, stride);
     climb_record(fit, stride, false);
     fit_move_anchor(fit);
-
-    const double margin = fmax(residuals->spread / sqrt((double)residuals->live), 0.05);
-    const bool gained = residuals->median > state->best + margin;
-    state->best = gained ? residuals->median : state->best;
-    state->stalls = gained ? 0 : state->stalls + 1;
-    const bool close = natural_product(stride->natural, stride->natural, p) < 0.1 * (double)p &&
-                       move.most_change < 0.6;
     if (climb_is_over(fit)) {
         climb_finish(fit, INFINITY);
     } else if (close || state->stalls >= MOST_STALLS || state->steps >= MOST_STEPS) {
         state->steps = 0;
+        state->rate = FULL_RATE;
         fit_enter(fit, PHASE_TUNE);
     }
 }

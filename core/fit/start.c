@@ -56,11 +56,7 @@ static void prior_moments(const Parameter *parameter, double *mean, double *sd) 
 
 static void choose_start(const Fit *fit, size_t j, double *mean, double *sd) {
     const Parameter *parameter = &fit->model->space.parameters[j];
-    const double guess = parameter_unconstrain(parameter, parameter->start);
-    if (parameter->scale > 0 && isfinite(guess) && fit->start == 0) {
-        *mean = guess;
-        *sd = parameter->scale / fabs(parameter_slope(parameter, guess));
-    } else {
+    if (fit->start > 0 || !space_guess(&fit->model->space, j, mean, sd)) {
         prior_moments(parameter, mean, sd);
         /* Gradients from the far reaches of a vague prior say little, and widening is quick. */
         if (fit->phase != PHASE_LOCATE)
@@ -144,7 +140,7 @@ void start_end(Fit *fit) {
     end[END_ERROR] = fit->error;
     end[END_DOMINATED] = elbo_is_dominated(&fit->elbo);
     copy_doubles(end + END_HEAD, fit->q.mean, gaussian_doubles(p));
-    if (++fit->start < fit->settings.starts) {
+    if (++fit->start < fit->starts) {
         start_begin(fit);
         return;
     }

@@ -71,7 +71,7 @@ Effort fit_effort(const Fit *fit, const Spent *since) {
 }
 
 bool effort_exhausted(const Fit *fit, Effort effort) {
-    return (effort.seconds > 20 &&
+    return (effort.seconds > 5 &&
             effort.samples_each > (fit->model->made.factors > 1 ? 2e6 : 1e7)) ||
            effort.draws * (double)fit->q.p > 2e7;
 }
@@ -80,7 +80,7 @@ size_t fit_most_draws(const Fit *fit, const Design *design) {
     const bool batched = fit->model->plugin->slots.flags & MLVB_BATCHED;
     const double samples = fmax(batched ? 0.5e9 / fit->estimator->sample_cost : 0, 1 << 16);
     const double draws = samples / design_cost(design) / (double)fit->model->made.factors;
-    size_t most = 32;
+    size_t most = fit->model->made.factors > 1 ? 128 : 32;
     while (2 * (double)most <= draws && most * fit->q.p < 1U << 18U)
         most *= 2;
     return most;

@@ -35,7 +35,10 @@ static inline double *rows_at(const Rows *rows, size_t i) { return rows->values 
 
 typedef struct {
     double steps, stalls, least_log_volume;
-    double *scatter_root; /* of the summaries in the last step */
+    double narrowings;     /* onto the best draw, after a centre that did not fit the data */
+    double first_distance; /* of the data from that centre's simulations, squared */
+    double *best;          /* eta of the last step's best draw */
+    double *scatter_root;  /* of the summaries in the last step */
 } Locating;
 
 typedef struct {
@@ -47,8 +50,10 @@ typedef struct {
 
 typedef struct {
     double draws, rate, reach;
-    double steps;         /* in this phase */
-    double best, stalls;  /* the search's highest median residual, and the steps since */
+    double steps;             /* in this phase */
+    double stalls;            /* steps of the search since its best */
+    double best, best_spread; /* of the residuals there */
+    Gaussian best_q;
     double barren;        /* steps in a row with no likelihood */
     double swing, energy; /* recent sums of g_t . g_(t-1) and of g_t . g_t */
     double *last_gradient;
@@ -96,7 +101,8 @@ struct Fit {
     double born;  /* on the clock; for messages only */
 
     Phase phase;
-    uint64_t step, iterations, start_iterations, start;
+    uint64_t step, iterations, start_iterations;
+    uint64_t start, starts; /* there may be more than the user asked for */
     Spent spent, spent_at_start, spent_at_phase;
     double draws_in_step;
     Gaussian q;

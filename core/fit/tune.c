@@ -134,13 +134,26 @@ static double choose_alpha(const Fit *fit, double coarse, double fine) {
     return fmax(fmin(advised_alpha(r), most), 1.25);
 }
 
+/* A search that stalled in noise may still be far out, where the levels are at their worst. So the
+ * base is raised by stages, with more searching between. */
+static size_t most_base(const Fit *fit) {
+    const size_t most = has_many_factors(fit) ? 1024 : 4096;
+    const bool by_stages = fit->settings.step == STEP_NATURAL && fit->start_iterations > 0;
+    return by_stages ? min_size(4 * max_size(fit->design.base, 16), most) : most;
+}
+
 static void finish_tuning(Fit *fit, size_t base, double coarse, double fine) {
-    const bool raised = base >= 4 * fit->design.base;
+    const bool raised = base >= 4 * max_size(fit->design.base, 4);
     fit->design.base = base;
     if (fit->settings.alpha == 0)
         fit->design.alpha = choose_alpha(fit, coarse, fine);
     fit->tuning = (Tuning){.times = fit->tuning.times + 1};
-    climb_after_tuning(fit, raised);
+    /* Levels that have not begun to decay by the largest base would take for ever to average. */
+    if (!raised && fit->start_iterations > 0 && !fit->settings.iterations && base >= 1024 &&
+        fine > 20 * (double)fit->model->made.factors)
+        climb_finish(fit, INFINITY);
+    else
+        climb_after_tuning(fit, raised);
 }
 
 bool tune_step(Fit *fit, Error *error) {
@@ -151,10 +164,9 @@ bool tune_step(Fit *fit, Error *error) {
         finish_tuning(fit, fit->design.base, 1, 1);
         return true;
     }
-    const size_t again = state->times > 0 ? fit->design.base / 4 : 0;
     const size_t base = state->base > 0 ? (size_t)state->base
                         : fixed         ? fit->design.base
-                                        : max_size(least_base(fit), again);
+                                        : least_base(fit);
     Trial trial = {0};
     if (!run_trial(fit, base, state->chosen == 0, fit->settings.gradient == GRADIENT_RP, &trial,
                    error))
@@ -162,8 +174,7 @@ bool tune_step(Fit *fit, Error *error) {
     fit->levels.count = state->base > 0 ? fit->levels.count : 0;
     copy_doubles(rows_add(&fit->levels, 1), &trial.moments.samples, fit->levels.width);
     fit->design.points = trial.points;
-    if (state->chosen == 0 &&
-        (fixed || good_enough(fit, &trial) || base >= (has_many_factors(fit) ? 1024 : 4096)))
+    if (state->chosen == 0 && (fixed || good_enough(fit, &trial) || base >= most_base(fit)))
         state->chosen = (double)base;
     if (state->chosen > 0 && state->base > 0) {
         finish_tuning(fit, (size_t)state->chosen, state->last_variance, trial.variance);
@@ -184,7 +195,7 @@ bool size_step(Fit *fit, Error *error) {
     Trial trial = {0};
     if (!run_trial(fit, base, false, false, &trial, error))
         return false;
-    const double excess = trial.variance / (many ? 0.7 : 3);
+    const double excess = trial.variance / (many ? 0.7 : 1.5);
     if (excess <= 1 || base >= (many ? 1U << 13U : 1U << 11U))
         correct_begin(fit, base);
     else

@@ -43,7 +43,7 @@ Assessment window_assess(const Window *window, double rate, Gaussian *q) {
     found.noise = window->steps > 1 ? fmax(squares, 0) /
                                           (window->weight * window->weight - window->weight_squares)
                                     : INFINITY;
-    found.most_change = natural_step(q, mean, (Trust){rate, 1, 4}).most_change;
+    found.most_change = natural_step(q, mean, (Trust){rate, 1, 4, 0}).most_change;
     found.error = found.noise + found.drift / 2;
     free(mean);
     return found;

@@ -13,9 +13,12 @@
 /* Undoes `create` and forgets what it declared. */
 static void reset(Model *model) {
     if (model->started && model->plugin->slots.destroy) {
-        crash_enter(&(const Activity){.slot = "destroy"});
-        model->plugin->slots.destroy(model->made.state);
-        crash_leave();
+#pragma omp critical(plugin_create)
+        {
+            crash_enter(&(const Activity){.slot = "destroy"});
+            model->plugin->slots.destroy(model->made.state);
+            crash_leave();
+        }
     }
     model->started = false;
     space_free(&model->space);

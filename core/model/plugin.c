@@ -19,7 +19,7 @@ void copy_sized(void *to, size_t size, const void *from, size_t given) {
     memcpy(to, from, min_size(size, given));
 }
 
-static bool float_mode_is_standard(void) {
+bool float_mode_is_standard(void) {
     volatile double smallest = DBL_MIN;
     volatile double subnormal = smallest / 4;
     return fegetround() == FE_TONEAREST && subnormal * 4 == smallest && fegetexcept() == 0;

@@ -26,5 +26,8 @@ bool plugin_has_gradients(const Plugin *plugin);
  * any of its slots. */
 bool plugin_extension(const Plugin *plugin, const char *name, void *table, size_t size);
 
+/* Whether this thread rounds to nearest, keeps subnormals and has no traps. */
+bool float_mode_is_standard(void);
+
 /* Copies a struct of the ABI that its maker says has `given` bytes, by the rules of growth. */
 void copy_sized(void *to, size_t size, const void *from, size_t given);

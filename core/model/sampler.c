@@ -1,6 +1,7 @@
 #include "model/sampler.h"
 
 #include <mlvb/vector.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "model/crash.h"
@@ -9,9 +10,6 @@
 #include "support/memory.h"
 
 MLVB_VECTOR_DECLARE(const BatchMath, batch_math);
-
-/* A likelihood this small is zero for every purpose, and its gradient may overflow. */
-static const double LEAST_LOG_F = -1e100;
 
 Likelihood likelihood_create(const Model *model) {
     const mlvb_model *made = &model->made;
@@ -88,9 +86,18 @@ static double *proposal_of(const Likelihood *likelihood, size_t factor) {
                : NULL;
 }
 
+static void describe_adapt(const void *context, char *text, size_t size) {
+    const Sampler *sampler = context;
+    const size_t used = (size_t)snprintf(text, size, "\n  in factor %zu, counting from 0, at ",
+                                         sampler->batch.factor);
+    space_describe(&sampler->likelihood->model->space, sampler->likelihood->adapted_at, 1,
+                   text + used, size - used);
+}
+
 void sampler_adapt(Sampler *sampler, size_t factor) {
     const Likelihood *likelihood = sampler->likelihood;
-    crash_enter(&(const Activity){.slot = "adapt"});
+    sampler->batch.factor = factor;
+    crash_enter(&(const Activity){"adapt", describe_adapt, sampler});
     likelihood->model->plugin->slots.adapt(sampler->batch.state, sampler->batch.scratch, factor,
                                            likelihood->adapted_at, proposal_of(likelihood, factor));
     crash_leave();
@@ -198,8 +205,9 @@ static void begin(Sampler *sampler, const Call *call) {
     sampler->call = call;
     sampler->sample = 0;
     sampler->message[0] = '\0';
+    if (!sampler->all_live)
+        memset(sampler->states, SAMPLE_LIVE, sizeof sampler->states);
     sampler->all_live = true;
-    memset(sampler->states, SAMPLE_LIVE, sizeof sampler->states);
     for (size_t i = 0; !batched && call->active < LANES && i < stride; i++)
         if (i % LANES >= call->active)
             slots_drop(sampler, i, SAMPLE_IDLE);

@@ -7,6 +7,9 @@
 #include "model/model.h"
 #include "sampling/points.h"
 
+/* A likelihood this small is zero for every purpose, and its gradient may overflow. */
+static const double LEAST_LOG_F = -1e100;
+
 /* What to make of each sample. */
 typedef enum {
     WANT_LOG_F,    /* log_f, and a simulator's s */

@@ -95,6 +95,31 @@ bool space_unconstrain(const Space *space, const double *theta, double *eta) {
     return all_finite(eta, space->count);
 }
 
+static double guessed_eta(const Space *space, size_t j) {
+    const Parameter *parameters = space->parameters;
+    const size_t q = parameters[j].correlation_order;
+    if (!q)
+        return parameter_unconstrain(&parameters[j], parameters[j].start);
+    size_t first = 0;
+    while (first + block_size(space, first) <= j)
+        first += block_size(space, first);
+    double r[MAX_PARAMETERS];
+    double y[MAX_PARAMETERS];
+    for (size_t e = 0; e < correlation_count(q); e++)
+        r[e] = parameters[first + e].start;
+    return correlation_unconstrain(q, r, y) ? y[j - first] : NAN;
+}
+
+bool space_guess(const Space *space, size_t j, double *mean, double *sd) {
+    const Parameter *parameter = &space->parameters[j];
+    const double eta = guessed_eta(space, j);
+    if (parameter->scale == 0 || !isfinite(eta))
+        return false;
+    *mean = eta;
+    *sd = parameter->scale / fabs(parameter_slope(parameter, eta));
+    return true;
+}
+
 double space_log_jacobian(const Space *space, const double *eta) {
     double sum = 0;
     for (size_t j = 0; j < space->count; j += block_size(space, j)) {

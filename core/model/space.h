@@ -34,6 +34,9 @@ void space_free(Space *space);
 void space_constrain(const Space *space, const double *eta, double *theta);
 bool space_unconstrain(const Space *space, const double *theta, double *eta);
 
+/* The plugin's start and scale for eta[j], if it gave any that lie within the bounds. */
+bool space_guess(const Space *space, size_t j, double *mean, double *sd);
+
 /* log |d theta / d eta| */
 double space_log_jacobian(const Space *space, const double *eta);
 
