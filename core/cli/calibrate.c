@@ -50,6 +50,7 @@ static bool run(Session *session, Folder *folder, const Options *options, Error 
     const Study study = {.options = &options->model,
                          .settings = session->settings,
                          .repeats = options->repeats ? options->repeats : DEFAULT_REPEATS,
+                         .max_samples = options->max_samples,
                          .team = session->team,
                          .progress = options->quiet ? NULL : show_progress,
                          .context = &meter};

@@ -21,7 +21,8 @@ enum {
 
 static const Command commands[] = {
     {"fit", "PLUGIN", "fit a model to data", 1, 1,
-     SAMPLING | GROUP_METHOD | GROUP_TIME | GROUP_FOLDER | GROUP_FIT | GROUP_AT | GROUP_SPREAD,
+     SAMPLING | GROUP_METHOD | GROUP_TIME | GROUP_FOLDER | GROUP_FIT | GROUP_BUDGET | GROUP_AT |
+         GROUP_SPREAD,
      "  mlvb fit ./model.so --data obs.csv --out run\n"
      "  mlvb fit glmm --data wheeze.csv --set 'formula=resp ~ age + (1 | id)' --set "
      "family=binomial\n"
@@ -42,7 +43,7 @@ static const Command commands[] = {
      "  mlvb simulate gandk --data returns.csv --from run > replicate.csv\n",
      command_simulate},
     {"calibrate", "PLUGIN", "check a model's fits by simulation-based calibration", 1, 1,
-     SAMPLING | GROUP_METHOD | GROUP_TIME | GROUP_FOLDER | GROUP_REPEATS,
+     SAMPLING | GROUP_METHOD | GROUP_TIME | GROUP_FOLDER | GROUP_BUDGET | GROUP_REPEATS,
      "  mlvb calibrate gaussian --set n=4 --repeats 200 --out calibration\n", command_calibrate},
     {"compare", "DIR DIR...", "compare fits by their evidence", 2, SIZE_MAX, GROUP_JSON,
      "  mlvb compare with-smoke without-smoke\n", command_compare},

@@ -94,8 +94,8 @@ const Option option_table[] = {
            "the time between checkpoints (30)"),
     FLAG("stan-csv", GROUP_FIT, stan_csv, "also write stan.csv, in CmdStan's variational layout"),
     NUMBER("max-seconds", "S", GROUP_TIME, max_seconds, 0, 1e9, "stop after this time"),
-    COUNT("max-samples", "N", GROUP_FIT, max_samples, 1, 9e15,
-          "stop before passing this many inner samples"),
+    COUNT("max-samples", "N", GROUP_BUDGET, max_samples, 1, 9e15,
+          "stop a fit before passing this many inner samples"),
     FLAG("json", GROUP_JSON, json, "print JSON alone"),
     FLAG("quiet", GROUP_RUN, quiet, "show no progress"),
 };

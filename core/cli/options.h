@@ -24,7 +24,8 @@ enum {
     GROUP_REPEATS = 1U << 13U,
     GROUP_LEVELS = 1U << 14U,
     GROUP_NEW = 1U << 15U,
-    GROUP_REPLAY = 1U << 16U
+    GROUP_REPLAY = 1U << 16U,
+    GROUP_BUDGET = 1U << 17U
 };
 
 typedef enum { KIND_SIMULATOR, KIND_LATENT } TemplateKind;

@@ -85,12 +85,14 @@ static void rank_truth(const Result *result, Repeat *repeat) {
 }
 
 /* Settings that the model cannot take end the study. A fit that fails is only left out. */
-static bool fit_and_rank(const Model *model, FitSettings settings, Repeat *repeat, Error *error) {
+static bool fit_and_rank(const Work *work, const Model *model, Repeat *repeat, Error *error) {
+    FitSettings settings = work->calibration->settings;
     settings.seed = repeat->seed;
     FitSettings completed = settings;
     if (!settings_complete(&completed, model, error))
         return false;
-    const FitLimits limits = {.team = {&single_process, 1}};
+    const uint64_t budget = work->study->max_samples;
+    const FitLimits limits = {{&single_process, 1}, budget, budget > 0};
     Result result;
     Error failure = {0};
     const bool fitted = fit_run(model, &settings, &limits, &result, &failure);
@@ -125,7 +127,7 @@ static bool fit_data(const Work *work, Repeat *repeat, const DataSet *set, Error
         leave_out(repeat, FATE_NOT_FITTED, refusal.message);
     else
         ok = ok && check_prior(&model.space, repeat, set->log_prior, error) &&
-             fit_and_rank(&model, calibration->settings, repeat, error);
+             fit_and_rank(work, &model, repeat, error);
     model_free(&model);
     text_list_free(&notes);
     return ok;

@@ -54,6 +54,7 @@ typedef struct {
 typedef struct {
     const ModelOptions *options; /* those that started the model */
     FitSettings settings;        /* of each fit; the seed is that of the whole study */
+    uint64_t max_samples;        /* of each fit; 0 for no limit */
     size_t repeats;
     Team team;
     /* Optional. Called after each repeat, by one thread at a time. */

@@ -92,6 +92,7 @@ static const struct {
     const char *warning;
 } doubts[] = {{MEAN " --set fault=fussy", 80, "were left out, more than 10%"},
               {MEAN " --iterations 1", 10, "10 of 10 repeats were left out"},
+              {MEAN " --max-samples 500", 10, "10 of 10 repeats were left out"},
               {MEAN, 1, "Raise --repeats"},
               {MEAN " --max-seconds 0.000001", 5000, "the budget of --max-seconds"}};
 
