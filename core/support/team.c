@@ -3,6 +3,7 @@
 #include <omp.h>
 #include <stdint.h>
 
+#include "support/machine.h"
 #include "support/memory.h"
 #include "support/statistics.h"
 #include "support/stop.h"
@@ -71,34 +72,78 @@ static void keep_earliest(Failure *failure, size_t task, const Error *error) {
     }
 }
 
-static void run_tasks(const Team *team, const Job *job, const size_t *tasks, size_t count,
-                      Error *error) {
-    const size_t grain = max_size(job->grain, 1);
-    atomic_size_t next = 0;
-    Failure failure = {SIZE_MAX, error};
-#pragma omp parallel num_threads((int)team->threads) if (team->threads > 1 && count > grain)
-    {
-        const size_t thread = (size_t)omp_get_thread_num();
-        Error own;
-        own.status = STATUS_DONE;
-        size_t i = 0;
-        while (!own.status && (i = atomic_fetch_add(&next, grain)) < count) {
-            const size_t end = min_size(i + grain, count);
-            while (i < end && may_continue(&own) &&
-                   job->run(job->context, tasks ? tasks[i] : i, thread, &own))
-                i++;
-        }
-        if (own.status) {
-            next = count;
-            keep_earliest(&failure, i, &own);
-        }
+/* Tasks that threads take from a common counter. */
+typedef struct {
+    const Job *job;
+    const size_t *tasks; /* NULL for all the job's */
+    size_t count, grain;
+    Failure failure;
+    _Alignas(64) atomic_size_t next;
+} Queue;
+
+/* Works until the queue is empty or, if it is positive, the clock reaches `until`. Returns how
+ * many tasks it took. */
+static size_t serve(Queue *queue, size_t thread, double until) {
+    const Job *job = queue->job;
+    Error own;
+    own.status = STATUS_DONE;
+    size_t taken = 0;
+    size_t i = 0;
+    while (!own.status && !(until > 0 && machine_seconds() > until) &&
+           (i = atomic_fetch_add(&queue->next, queue->grain)) < queue->count) {
+        const size_t end = min_size(i + queue->grain, queue->count);
+        taken += end - i;
+        while (i < end && job->run(job->context, queue->tasks ? queue->tasks[i] : i, thread, &own))
+            i++;
     }
+    if (own.status) {
+        queue->next = queue->count;
+        keep_earliest(&queue->failure, i, &own);
+    }
+    return taken;
+}
+
+/* On a busy machine, the other threads may wait milliseconds for a core at each of a fit's hundreds
+ * of jobs. Having waited for threads that did little, the caller works alone for a while. */
+static void drain(Queue *queue, size_t threads) {
+    static _Thread_local double alone_until;
+    if (threads == 1 || queue->count <= queue->grain) {
+        serve(queue, 0, 0);
+        return;
+    }
+    if (alone_until > 0)
+        serve(queue, 0, alone_until);
+    if (queue->next >= queue->count)
+        return;
+    const double began = machine_seconds();
+    const size_t offered = queue->count - queue->next;
+    size_t taken = 0;
+    double busy = 0;
+#pragma omp parallel num_threads((int)threads)
+    if (omp_get_thread_num() == 0) {
+        const double from = machine_seconds();
+        taken = serve(queue, 0, 0);
+        busy = machine_seconds() - from;
+    } else {
+        serve(queue, (size_t)omp_get_thread_num(), 0);
+    }
+    const double now = machine_seconds();
+    const double waited = now - began - busy;
+    const bool let_down = waited > 1e-3 && waited > 2 * busy && 2 * taken >= offered;
+    alone_until = let_down ? now + fmin(10 * waited, 0.2) : 0;
+}
+
+static bool run_unless_stopped(void *context, size_t task, size_t thread, Error *error) {
+    const Job *job = context;
+    return may_continue(error) && job->run(job->context, task, thread, error);
 }
 
 bool team_run(const Team *team, const Job *job, Error *error) {
     size_t count = job->tasks;
     size_t *tasks = team->cluster->size > 1 ? deal(team->cluster, job, &count) : NULL;
-    run_tasks(team, job, tasks, count, error);
+    const Job stoppable = {.run = run_unless_stopped, .context = (void *)job};
+    Queue queue = {&stoppable, tasks, count, max_size(job->grain, 1), {SIZE_MAX, error}, 0};
+    drain(&queue, team->threads);
     free(tasks);
     if (!cluster_agree(team->cluster, error))
         return false;
@@ -106,9 +151,23 @@ bool team_run(const Team *team, const Job *job, Error *error) {
     return true;
 }
 
+typedef struct {
+    void (*run)(void *context, size_t from, size_t to);
+    void *context;
+    size_t count, slice;
+} Slices;
+
+static bool run_slice(void *context, size_t task, size_t thread, Error *error) {
+    (void)thread, (void)error;
+    const Slices *slices = context;
+    const size_t from = task * slices->slice;
+    slices->run(slices->context, from, min_size(from + slices->slice, slices->count));
+    return true;
+}
+
 void team_each(const Team *team, size_t count, size_t slice,
                void (*run)(void *context, size_t from, size_t to), void *context) {
-#pragma omp parallel for num_threads((int)team->threads) if (team->threads > 1 && count > 2 * slice)
-    for (size_t from = 0; from < count; from += slice)
-        run(context, from, min_size(from + slice, count));
+    const Job job = {.run = run_slice, .context = &(Slices){run, context, count, slice}};
+    Queue queue = {.job = &job, .count = divide_up(count, slice), .grain = 1};
+    drain(&queue, count > 2 * slice ? team->threads : 1);
 }
