@@ -62,8 +62,8 @@ static void print_case(const Case *one, Run *const runs[METHODS]) {
 static void run_case(const Case *one, Plot marginals[PARAMETERS], Plot *elbo) {
     Run *runs[METHODS];
     for (size_t m = 0; m < METHODS; m++)
-        runs[m] = run_fit(GANDK "%s%s", one->bandwidth, contenders[m].options,
-                          m == MLMC ? one->alpha : "");
+        runs[m] = run_mlvb("fit", GANDK "%s%s", one->bandwidth, contenders[m].options,
+                           m == MLMC ? one->alpha : "");
     print_case(one, runs);
     for (size_t j = 0; j < PARAMETERS; j++) {
         marginals[j] = (Plot){.title = j ? " " : one->title,

@@ -33,11 +33,7 @@ static Run *open_run(const char *command, const char *format, va_list arguments)
     return run;
 }
 
-Run *run_fit(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    Run *run = open_run("fit", format, arguments);
-    va_end(arguments);
+static void fit(Run *run) {
     const Session *session = &run->session;
     Error error = {0};
     fit_run(&session->model, &session->settings, &(FitLimits){.team = session->team}, &run->result,
@@ -47,20 +43,26 @@ Run *run_fit(const char *format, ...) {
     run->eta = NEW(double, p * run->result.draw_count);
     for (size_t i = 0; i < run->result.draw_count; i++)
         space_unconstrain(&session->model.space, run->result.draws + i * p, run->eta + i * p);
-    return run;
 }
 
-Run *run_levels(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    Run *run = open_run("levels", format, arguments);
-    va_end(arguments);
+static void measure_levels(Run *run) {
     const Session *session = &run->session;
     const LevelPlan plan = {NULL, run->options.levels, run->options.repeats};
     Error error = {0};
     levels_study(&session->model, &session->settings, &(FitLimits){.team = session->team}, &plan,
                  &run->study, &error);
     exit_on_error(&error);
+}
+
+Run *run_mlvb(const char *command, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    Run *run = open_run(command, format, arguments);
+    va_end(arguments);
+    if (strcmp(command, "fit") == 0)
+        fit(run);
+    else
+        measure_levels(run);
     return run;
 }
 

@@ -16,9 +16,9 @@ typedef struct {
     LevelStudy study; /* of `levels` */
 } Run;
 
-Run *run_fit(const char *format, ...) PRINTF_LIKE(1, 2);
-/* It needs --at, --levels and --repeats. */
-Run *run_levels(const char *format, ...) PRINTF_LIKE(1, 2);
+/* The command is "fit", or "levels" with --at, --levels and --repeats. The seed is 1 unless given.
+ */
+Run *run_mlvb(const char *command, const char *format, ...) PRINTF_LIKE(2, 3);
 void run_free(Run *run);
 
 /* Whether the final posterior is the fitted Gaussian itself. */

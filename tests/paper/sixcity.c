@@ -52,7 +52,7 @@ static void show_fit(const Run *run, Style style, Plot marginals[P]) {
 }
 
 void sixcity_experiment(const char *folder) {
-    Run *best = run_fit(SIX_CITY);
+    Run *best = run_mlvb("fit", SIX_CITY);
     const Quadrature exact = six_city_quadrature(best);
     Plot marginals[P];
     print_fits_head("Six City", parameters, P);
@@ -72,8 +72,8 @@ void sixcity_experiment(const char *folder) {
     /* Under one seed the pairs would share their levels, and their traces would coincide. */
     int seed = 0;
     for (const Contender *each = contenders; each < contenders + COUNT_OF(contenders); each++) {
-        Run *run =
-            run_fit(SIX_CITY_AS_PUBLISHED " --iterations 400 %s --seed %d", each->options, ++seed);
+        Run *run = run_mlvb("fit", SIX_CITY_AS_PUBLISHED " --iterations 400 %s --seed %d",
+                            each->options, ++seed);
         show_fit(run, each->style, marginals);
         add_trace(&elbos[0], each->style, run, 2);
         add_trace(&elbos[1], each->style, run, 25);

@@ -39,8 +39,8 @@ static void study_step_cap(void) {
     int arrived[COUNT_OF(caps)] = {0};
     for (size_t c = 0; c < COUNT_OF(caps); c++) {
         for (int seed = 1; seed <= SEEDS; seed++) {
-            Run *run =
-                run_fit(TOY MLMC_SF " --iterations 100 --step-cap %g --seed %d", caps[c], seed);
+            Run *run = run_mlvb("fit", TOY MLMC_SF " --iterations 100 --step-cap %g --seed %d",
+                                caps[c], seed);
             arrived[c] += gaussian_divergence(&run->result.q, &posterior) < 0.1;
             run_free(run);
         }
@@ -60,13 +60,13 @@ void toy_experiment(const char *folder) {
     print_exact("Exact, no kernel", 0);
     print_exact("Exact, h = 0.1", BANDWIDTH);
     for (const Contender *each = contenders; each < contenders + COUNT_OF(contenders); each++) {
-        Run *run = run_fit(TOY "%s", each->options);
+        Run *run = run_mlvb("fit", TOY "%s", each->options);
         add_marginal(&plots[0], each->style, run, 0, 1);
         add_trace(&plots[1], each->style, run, 20);
         print_fit(each->style.label, run);
         run_free(run);
     }
-    Run *run = run_fit(TOY "--bandwidth %g", BANDWIDTH);
+    Run *run = run_mlvb("fit", TOY "--bandwidth %g", BANDWIDTH);
     print_fit("Default method", run);
     run_free(run);
     add_rule(&plots[1], "Log evidence", toy_log_evidence(BANDWIDTH));

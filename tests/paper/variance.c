@@ -48,8 +48,8 @@ static void study_decay(const char *folder) {
            "|---|---|---|---|---|\n",
            DEEPEST);
     for (const Inner *inner = inners; inner < inners + COUNT_OF(inners); inner++) {
-        Run *run = run_levels(AT_START "--levels %d --repeats 1024 --outer-samples 2",
-                              inner->points, inner->alpha, DEEPEST);
+        Run *run = run_mlvb("levels", AT_START "--levels %d --repeats 1024 --outer-samples 2",
+                            inner->points, inner->alpha, DEEPEST);
         printf("| %s | %.2f | %s | %.2f | %s |\n", inner->style.label, run->study.gradient_rate,
                inner->published[0], run->study.value_rate, inner->published[1]);
         add_decay(plots, inner->style, &run->study);
@@ -71,8 +71,8 @@ static void study_pairs(void) {
     static const char *const means[P] = {"β₁", "β₂", "β₃", "log τ²"};
     Run *runs[COUNT_OF(inners)];
     for (size_t k = 0; k < COUNT_OF(inners); k++)
-        runs[k] = run_levels(AT_START "--levels 2 --repeats 50 --outer-samples 100",
-                             inners[k].points, inners[k].alpha);
+        runs[k] = run_mlvb("levels", AT_START "--levels 2 --repeats 50 --outer-samples 100",
+                           inners[k].points, inners[k].alpha);
     SamplingPair pairs[SAMPLING_PAIRS];
     printf("\n### Table 1\n\n| Ours (paper's), inner/outer |");
     for (size_t i = 0; i < SAMPLING_PAIRS; i++) {
