@@ -132,6 +132,7 @@ static const struct {
     FIELD("refits", correction.refits),
     FIELD("retries", correction.retries),
     FIELD("settled", correction.settled),
+    FIELD("effective size", correction.size),
     FIELD("correction key", correction.key),
     FIELD("rejection", rejection),
 };

@@ -153,7 +153,7 @@ static double pilot_goal(const Fit *fit) { return fmax(200, 15 * (double)fit->q.
 
 static void review(Fit *fit) {
     double *weights = sample_weights(&fit->sample, NULL);
-    const double size = effective_size(weights, fit->sample.count);
+    const double size = fit->correction.size = effective_size(weights, fit->sample.count);
     const double count = (double)fit->sample.count;
     const double goal = correct_goal(fit);
     const Effort effort = fit_effort(fit, &fit->spent_at_phase);
@@ -173,11 +173,9 @@ static size_t next_count(const Fit *fit, const Design *design) {
     const double count = (double)fit->sample.count;
     double wanted = 1.25 * pilot_goal(fit);
     if (fit->sample.count) {
-        double *weights = sample_weights(&fit->sample, NULL);
         const double goal = fit->correction.settled ? correct_goal(fit) : pilot_goal(fit);
-        const double short_by = goal / fmax(effective_size(weights, fit->sample.count), 1) - 1;
+        const double short_by = goal / fmax(fit->correction.size, 1) - 1;
         wanted = count * fmin(fmax(1.02 * short_by, 0.05), 2);
-        free(weights);
     }
     return min_size(round_up((size_t)wanted + 1, SEQUENCES), fit_most_draws(fit, design));
 }

@@ -116,9 +116,7 @@ static double samples_left(const Fit *fit, Progress *progress) {
         return reject_remaining(fit);
     }
     if (fit->phase == PHASE_CORRECT && fit->sample.count) {
-        double *weights = sample_weights(&fit->sample, NULL);
-        const double size = effective_size(weights, fit->sample.count);
-        free(weights);
+        const double size = fit->correction.size;
         snprintf(progress->detail, sizeof progress->detail, "effective size %.0f", size);
         return fmax(correct_goal(fit) / size - 1, 0) * (double)fit->sample.count * factors *
                fit->correction.base;

@@ -73,6 +73,7 @@ typedef struct {
     Gaussian centre; /* the location and scale of the Student t */
     double freedom, base;
     double refits, retries, settled;
+    double size; /* effective, of the sample so far */
     uint64_t key;
 } Correction;
 

@@ -24,7 +24,7 @@ static const struct {
 
 /* A signal handler has no other way to its context. */
 static const char *last_words;
-static _Thread_local Activity current;
+static _Thread_local const Activity *current;
 static _Thread_local bool prepared;
 
 static void report(const char *cause) {
@@ -33,17 +33,17 @@ static void report(const char *cause) {
     static char text[2 * REPORT_BYTES];
     while (atomic_flag_test_and_set(&taken))
         pause();
-    if (current.describe)
-        current.describe(current.context, details, sizeof details);
+    if (current->describe)
+        current->describe(current->context, details, sizeof details);
     snprintf(text, sizeof text, "\nmlvb: error: the plugin crashed in %s: %s.%s\n%s\n",
-             current.slot, cause, details, last_words);
+             current->slot, cause, details, last_words);
     const ssize_t written = write(STDERR_FILENO, text, strlen(text));
     (void)written;
     _Exit(STATUS_FAILED);
 }
 
 static void on_fatal_signal(int number) {
-    for (size_t i = 0; current.slot && i < COUNT_OF(fatal); i++)
+    for (size_t i = 0; current && i < COUNT_OF(fatal); i++)
         if (fatal[i].number == number)
             report(fatal[i].name);
     signal(number, SIG_DFL);
@@ -51,7 +51,7 @@ static void on_fatal_signal(int number) {
 }
 
 static void on_exit_call(void) {
-    if (current.slot)
+    if (current)
         report("it called exit, or STOP in Fortran");
 }
 
@@ -75,10 +75,10 @@ void crash_enter(const Activity *activity) {
          * would end the process before the report was out. */
         atexit(on_exit_call);
     }
-    current = *activity;
+    current = activity;
 }
 
-void crash_leave(void) { current.slot = NULL; }
+void crash_leave(void) { current = NULL; }
 
 void crash_watch(const char *advice) {
     last_words = advice;

@@ -10,7 +10,7 @@ typedef struct {
     const void *context;
 } Activity;
 
-/* Brackets a call into the plugin on this thread. */
+/* Brackets a call into the plugin on this thread. The activity must live until it ends. */
 void crash_enter(const Activity *activity);
 void crash_leave(void);
 

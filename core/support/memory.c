@@ -25,20 +25,22 @@ static size_t bytes_of(size_t count, size_t size) {
     return max_size(count * size, 1);
 }
 
-void memory_keep_freed(void) {
-#ifdef M_TRIM_THRESHOLD
-    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK);
-    mallopt(M_TRIM_THRESHOLD, 4 * LARGE_BLOCK);
-#endif
-}
-
 /* Huge pages spare a large block most of its page faults. */
 static void *advise(void *block, size_t bytes) {
     const size_t page = (size_t)sysconf(_SC_PAGESIZE);
     const size_t before = (uintptr_t)block % page;
-    if (bytes >= LARGE_BLOCK)
+    if (block && bytes >= LARGE_BLOCK)
         madvise((char *)block - before, bytes + before, MADV_HUGEPAGE);
     return block;
+}
+
+void memory_keep_freed(void) {
+#ifdef M_TRIM_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 4 * LARGE_BLOCK);
+    mallopt(M_TRIM_THRESHOLD, 8 * LARGE_BLOCK);
+    /* The heap that this leaves behind is reused, in huge pages. */
+    free(advise(malloc(3 * LARGE_BLOCK), 3 * LARGE_BLOCK));
+#endif
 }
 
 void *allocate(size_t count, size_t size) {

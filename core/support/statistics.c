@@ -31,26 +31,49 @@ static uint64_t ordered_bits(double x) {
     return bits >> 63U ? ~bits : bits | UINT64_C(1) << 63U;
 }
 
-/* A radix sort: GSL's heapsort is not stable, and would take a third of a quick fit. */
-size_t *sorting_order(const double *values, size_t n) {
-    size_t *order = NEW(size_t, n);
-    size_t *next = NEW(size_t, n);
-    size_t starts[8][257] = {{0}};
-    for (size_t i = 0; i < n; i++) {
-        order[i] = i;
-        for (size_t byte = 0; byte < 8; byte++)
-            starts[byte][(ordered_bits(values[i]) >> (8 * byte) & 255U) + 1]++;
+/* Stable, by the upper 32 bits of each item. */
+static void sort_items(uint64_t *items, uint64_t *spare, size_t n) {
+    enum { FEW = 48 };
+    for (size_t i = 1; n <= FEW && i < n; i++) {
+        const uint64_t item = items[i];
+        size_t at = i;
+        for (; at > 0 && items[at - 1] >> 32U > item >> 32U; at--)
+            items[at] = items[at - 1];
+        items[at] = item;
     }
-    for (size_t byte = 0; byte < 8; byte++) {
-        for (size_t digit = 1; digit < 256; digit++)
-            starts[byte][digit] += starts[byte][digit - 1];
+    for (unsigned shift = 32; n > FEW && shift < 64; shift += 8) {
+        size_t starts[257] = {0};
         for (size_t i = 0; i < n; i++)
-            next[starts[byte][ordered_bits(values[order[i]]) >> (8 * byte) & 255U]++] = order[i];
-        size_t *spare = order;
-        order = next;
-        next = spare;
+            starts[(items[i] >> shift & 255U) + 1]++;
+        for (size_t digit = 1; digit < 256; digit++)
+            starts[digit] += starts[digit - 1];
+        for (size_t i = 0; i < n; i++)
+            spare[starts[items[i] >> shift & 255U]++] = items[i];
+        uint64_t *sorted = spare;
+        spare = items;
+        items = sorted;
     }
-    free(next);
+}
+
+/* A radix sort of half a value's bits beside its index, and then of the other half among ties.
+ * GSL's heapsort is not stable, and would take a third of a quick fit. */
+size_t *sorting_order(const double *values, size_t n) {
+    uint64_t *items = NEW(uint64_t, n);
+    uint64_t *spare = NEW(uint64_t, n);
+    for (size_t i = 0; i < n; i++)
+        items[i] = ordered_bits(values[i]) >> 32U << 32U | i;
+    sort_items(items, spare, n);
+    for (size_t from = 0, to = 0; from < n; from = to) {
+        while (to < n && items[to] >> 32U == items[from] >> 32U)
+            to++;
+        for (size_t i = from; to - from > 1 && i < to; i++)
+            items[i] = ordered_bits(values[(uint32_t)items[i]]) << 32U | (uint32_t)items[i];
+        sort_items(items + from, spare, to - from);
+    }
+    size_t *order = spare;
+    for (size_t i = 0; i < n; i++)
+        order[i] = (uint32_t)items[i];
+    free(items);
     return order;
 }
 

@@ -37,7 +37,7 @@ double quantile_of(double *values, size_t n, double probability);
  * are replaced by their deviations. */
 double robust_spread(double *values, size_t n, double *median);
 
-/* The indices that sort the values, which hold no NaN; ties keep their order. Free the result. */
+/* The indices that sort fewer than 2^32 values, none NaN; ties keep their order. Free them. */
 size_t *sorting_order(const double *values, size_t n);
 
 /* Turns log weights into weights that add up to 1, and returns the log of their former sum. If
