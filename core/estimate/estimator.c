@@ -70,28 +70,44 @@ double design_cost(const Design *design) {
            (random ? 1 + 1 / (exp2(design->alpha) - 2) : exp2((double)design->level));
 }
 
+/* Whether a trial was precise enough. If so, takes back the doublings that it did not need. */
+static bool settles(double variance, double target, double factors, uint8_t *doublings) {
+    /* With one sample holding all the weight, the variance of a factor reads as 1. */
+    const double limit = fmin(target, 0.5 * factors);
+    if (!(variance <= limit))
+        return false;
+    for (; *doublings > 0 && 2 * variance <= limit; --*doublings)
+        variance *= 2;
+    return true;
+}
+
 /* Doubles each theta's samples until a trial estimate is precise enough, then estimates afresh:
- * keeping the trial that happened to pass would bias even the likelihood. */
+ * keeping the trial that happened to pass would bias even the likelihood. A small trial would miss
+ * the rare large weights, and read its variance too low. */
 static bool estimate_adaptively(Estimator *estimator, const Design *design, Request *request,
                                 Error *error) {
-    enum { MOST_DOUBLINGS = 12 };
+    enum { MOST_DOUBLINGS = 12, LEAST_TRIAL = 128 };
     const size_t count = request->count;
+    const double factors = (double)estimator->likelihood.model->made.factors;
     uint8_t *doublings = NEW(uint8_t, count);
     bool *settled = NEW(bool, count);
     double *variance = NEW(double, count);
-    for (size_t i = 0; request->skip && i < count; i++)
-        settled[i] = request->skip[i];
+    uint8_t first = 0;
+    while (design->base << first < LEAST_TRIAL)
+        first++;
+    for (size_t i = 0; i < count; i++) {
+        settled[i] = request->skip && request->skip[i];
+        doublings[i] = first;
+    }
     Request trial = {count, request->theta, settled, 0, request->value, NULL, variance, 0};
     bool ok = true;
-    for (size_t round = 0, left = count; ok && left && round < MOST_DOUBLINGS; round++) {
+    for (size_t round = first, left = count; ok && left && round < MOST_DOUBLINGS; round++) {
         trial.key = key_child(request->key, 2 + round);
         ok = estimate_multilevel(estimator, design, doublings, &trial, error);
         left = 0;
         for (size_t i = 0; ok && i < count; i++) {
-            /* With one sample holding all the weight, the variance of a factor reads as 1. */
-            const double factors = (double)estimator->likelihood.model->made.factors;
             settled[i] |= isfinite(trial.value[i]) &&
-                          variance[i] <= fmin(design->target_variance, 0.5 * factors);
+                          settles(variance[i], design->target_variance, factors, &doublings[i]);
             doublings[i] = (uint8_t)(doublings[i] + !settled[i]);
             left += !settled[i];
         }

@@ -71,9 +71,10 @@ bool estimate(Estimator *estimator, const Design *design, Request *request, Erro
 bool estimate_summaries(Estimator *estimator, const Request *request, PointKind points,
                         double *summaries, Error *error);
 
-/* The mean and mean square of the first `effects` entries of each factor's x, given the data and
- * over the request's thetas, as [factor][effect][2]. */
-bool estimate_effects(Estimator *estimator, const Design *design, const Request *request,
+/* A row for each factor, averaged over the request's thetas: the share of the weight that its
+ * heaviest sample has, and then for each of the first `effects` entries of x, its mean and mean
+ * square given the data. */
+bool estimate_factors(Estimator *estimator, const Design *design, const Request *request,
                       size_t effects, double *moments, Error *error);
 
 /* The expected samples of one factor in one estimate. */

@@ -126,13 +126,11 @@ static bool narrow_down(Fit *fit, const Gaussian *cloud) {
 }
 
 static void advance(Fit *fit, const Gaussian *cloud) {
-    fit->climbing.barren = 0;
     if (narrow_down(fit, cloud)) {
         fit_enter(fit, PHASE_LOCATE);
         return;
     }
     freeze(fit, cloud);
-    fit_move_anchor(fit);
     fit_enter(fit, fit->settings.method == METHOD_ABC ? PHASE_REJECT : PHASE_TUNE);
 }
 

@@ -101,9 +101,9 @@ static void note_left_out(Calibration *calibration) {
         const Repeat *first = first_with(calibration, fate);
         text_list_add(&calibration->warnings,
                       "Left out %zu repeat%s where %s. `mlvb simulate --seed %" PRIu64
-                      "` with these model options remakes %s, which said: %s",
+                      "` with these model options remakes %s data. The reason was: %s",
                       count, count == 1 ? "" : "s", causes[fate], first->seed,
-                      count == 1 ? "it" : "the first", first->reason);
+                      count == 1 ? "its" : "the first one's", first->reason);
     }
 }
 

@@ -53,7 +53,7 @@ static void log_kernels(const Trial *trial, double c) {
     for (size_t k = 0; k < trial->d; k++)
         scales[k] = -0.5 / fmax(trial->floor[k] + c, 1e-300);
     for (size_t i = 0; i < trial->n; i++)
-        trial->weights[i] = dot(trial->squares + i * trial->d, scales, trial->d);
+        trial->weights[i] = fmax(dot(trial->squares + i * trial->d, scales, trial->d), -INFINITY);
 }
 
 static bool keeps_enough(const Trial *trial, double c, double wanted) {
@@ -72,13 +72,38 @@ static double choose_multiple(const Trial *trial, double least, double wanted) {
     return exp(high);
 }
 
+/* The mean squared distance from the data, weighted by the kernel and a power of the prior. */
+static double mean_distance(const Trial *trial, double c, const double *log_prior, double power) {
+    log_kernels(trial, c);
+    if (power > 0)
+        add_scaled(trial->weights, power, log_prior, trial->n);
+    normalise_weights(trial->weights, trial->n, trial->weights);
+    double sum = 0;
+    for (size_t i = 0; i < trial->n; i++)
+        for (size_t k = 0; trial->weights[i] > 0 && k < trial->d; k++)
+            sum += trial->weights[i] * trial->squares[i * trial->d + k];
+    return sum;
+}
+
+/* A prior that pulls away from the data would hold the fit back while the kernel is wide. It is
+ * tempered until it leaves at least half of what the kernel gains. */
+static double choose_power(const Trial *trial, double c, const double *log_prior) {
+    const double goal =
+        (mean_distance(trial, c, NULL, 0) + mean_distance(trial, INFINITY, NULL, 0)) / 2;
+    double power = 1;
+    while (power > 1e-12 && mean_distance(trial, c, log_prior, power) > goal)
+        power /= 2;
+    return power;
+}
+
 /* The weights are kernel times prior over proposal, with the largest twentieth made equal: a
  * Gaussian's thin tails would otherwise hand all the weight to one draw. */
 static void weigh(const Trial *trial, const Draws *draws, double c, size_t live) {
     double *ordered = NEW(double, trial->n);
+    const double power = c > 0 ? choose_power(trial, c, draws->log_prior) : 1;
     log_kernels(trial, c);
     for (size_t i = 0; i < trial->n; i++)
-        ordered[i] = trial->weights[i] += draws->log_prior[i] - draws->log_proposal[i];
+        ordered[i] = trial->weights[i] += power * draws->log_prior[i] - draws->log_proposal[i];
     const double cap = quantile_of(ordered, trial->n, 1 - 0.05 * (double)live / (double)trial->n);
     for (size_t i = 0; isfinite(cap) && i < trial->n; i++)
         trial->weights[i] = fmin(trial->weights[i], cap);
@@ -128,8 +153,11 @@ static void advance(Fit *fit, const Draws *draws, const Gaussian *cloud, const d
     state->least_log_volume = gained ? fmin(log_volume, before) : state->least_log_volume;
     state->stalls = gained ? 0 : state->stalls + 1;
     copy_doubles(state->scatter_root, cloud->root, cloud->p * cloud->p);
-    if (c == 0 || state->stalls >= 3 || state->steps >= MOST_STEPS)
-        fit_enter(fit, PHASE_FREEZE);
+    if (c == 0 || state->stalls >= 3 || state->steps >= MOST_STEPS) {
+        fit->climbing.barren = 0;
+        fit_move_anchor(fit);
+        fit_enter(fit, fit->start == 0 ? PHASE_FREEZE : PHASE_SEARCH);
+    }
     free(trial.floor);
     free(trial.squares);
     free(trial.weights);
@@ -144,6 +172,14 @@ static bool has_noise(const Fit *fit, const Gaussian *cloud, Error *error) {
                             "the simulator has no noise of its own, so there is no scale for an "
                             "automatic kernel. Simulate the measurement error too, or give its "
                             "variance with --bandwidth H.");
+}
+
+/* The next step has twice the draws. A later start is narrow, and may have fallen where nothing
+ * can be simulated. */
+static void look_further(Fit *fit) {
+    fit->climbing.barren++;
+    if (fit->start > 0)
+        scale_by(fit->q.root, 2, fit->q.p * fit->q.p);
 }
 
 bool locate_step(Fit *fit, Error *error) {
@@ -161,7 +197,7 @@ bool locate_step(Fit *fit, Error *error) {
     if (ok && live >= 16 * max_size(fit->q.p, 2))
         advance(fit, &draws, &cloud, summaries, live);
     else if (ok && fit->climbing.barren < MOST_BARREN)
-        fit->climbing.barren++;
+        look_further(fit);
     else if (ok)
         ok = FAIL(error, STATUS_FAILED,
                   "the likelihood is zero almost everywhere: the plugin rejected %zu of %zu "

@@ -64,21 +64,43 @@ static bool find_effects(Fit *fit, Result *result, Error *error) {
     const Request request = {min_size(result->draw_count, EFFECT_DRAWS), result->draws, outside,
                              .key = fit_key(fit, 3)};
     draws_mark_outside(&model->space, request.theta, request.count, outside);
-    double *moments = NEW(double, 2 * entries);
+    double *moments = NEW(double, model->made.factors + 2 * entries);
     const bool ok = fit_adapt(fit, error) &&
-                    estimate_effects(fit->estimator, &design, &request, count, moments, error);
+                    estimate_factors(fit->estimator, &design, &request, count, moments, error);
     Effects *effects = &result->effects;
     effects->mean = NEW(double, entries);
     effects->sd = NEW(double, entries);
     for (size_t i = 0; i < entries; i++) {
-        effects->mean[i] = moments[2 * i];
-        effects->sd[i] = sqrt(fmax(moments[2 * i + 1] - moments[2 * i] * moments[2 * i], 0));
+        const double *pair = moments + i / count + 1 + 2 * i;
+        effects->mean[i] = pair[0];
+        effects->sd[i] = sqrt(fmax(pair[1] - pair[0] * pair[0], 0));
     }
     for (size_t k = 0; ok && k < count; k++)
         text_list_add(&effects->names, "%s", slots.name(model->made.state, k));
     for (size_t factor = 0; ok && factor < model->made.factors; factor++)
         text_list_add(&effects->factor_names, "%s", slots.factor_name(model->made.state, factor));
     free(moments);
+    return ok;
+}
+
+/* A latent-variable model that needed many inner samples may owe that to one of its factors. */
+static bool find_noisiest(Fit *fit, Result *result, Error *error) {
+    const size_t factors = fit->model->made.factors;
+    if (fit->settings.m0 || fit->settings.method != METHOD_MLMC ||
+        fmax((double)fit->design.base, fit->correction.base) < NOISE_SAMPLES)
+        return true;
+    const Design design = {SCHEME_PLAIN, fit->design.points, .base = NOISE_SAMPLES};
+    bool outside[LANES];
+    const Request request = {min_size(result->draw_count, LANES), result->draws, outside,
+                             .key = fit_key(fit, 4)};
+    draws_mark_outside(&fit->model->space, request.theta, request.count, outside);
+    double *shares = NEW(double, factors);
+    const bool ok = fit_adapt(fit, error) &&
+                    estimate_factors(fit->estimator, &design, &request, 0, shares, error);
+    for (size_t factor = 0; ok && factor < factors; factor++)
+        if (shares[factor] > result->noisiest.share)
+            result->noisiest = (Noisiest){factor, shares[factor]};
+    free(shares);
     return ok;
 }
 
@@ -116,8 +138,8 @@ bool fit_result(Fit *fit, const char *stopped, bool with_effects, Result *result
         report_gaussian(fit, result);
     posterior_summarise(fit, result);
     Error late = {0};
-    if (!stopped && model_is_simulator(fit->model))
-        simulate_predictive(fit, result, &late);
+    if (!stopped)
+        (model_is_simulator(fit->model) ? simulate_predictive : find_noisiest)(fit, result, &late);
     if (!stopped && !late.status && with_effects)
         find_effects(fit, result, &late);
     if (late.status && late.status != STATUS_STOPPED)

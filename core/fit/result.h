@@ -32,6 +32,13 @@ typedef struct {
     double *mean, *sd; /* [factor][effect] */
 } Effects;
 
+/* The factor whose heaviest sample has the greatest share of the weight, among so many. */
+enum { NOISE_SAMPLES = 512 };
+typedef struct {
+    size_t factor;
+    double share; /* 0 if it was not measured */
+} Noisiest;
+
 typedef struct {
     const Model *model;
     FitSettings asked; /* what repeats the run */
@@ -68,6 +75,7 @@ typedef struct {
     TraceRow *trace;
     LevelMoments *levels;
     Effects effects; /* empty unless they were asked for and the plugin has them */
+    Noisiest noisiest;
 
     uint64_t iterations, inner_samples, failures;
     double seconds;

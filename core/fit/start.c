@@ -56,7 +56,11 @@ static void prior_moments(const Parameter *parameter, double *mean, double *sd) 
 
 static void choose_start(const Fit *fit, size_t j, double *mean, double *sd) {
     const Parameter *parameter = &fit->model->space.parameters[j];
-    if (fit->start > 0 || !space_guess(&fit->model->space, j, mean, sd)) {
+    const bool guessed = fit->start == 0 && space_guess(&fit->model->space, j, mean, sd);
+    /* A guess knows nothing of the kernel, and the paper's steps widen a Gaussian very slowly. */
+    if (guessed && fit->kernel_fixed && fit->phase == PHASE_TUNE)
+        *sd = fmax(*sd, fmin(sqrt(fit->settings.bandwidth), 1));
+    if (!guessed) {
         prior_moments(parameter, mean, sd);
         /* Gradients from the far reaches of a vague prior say little, and widening is quick. */
         if (fit->phase != PHASE_LOCATE)
@@ -85,7 +89,7 @@ static void move_to_prior_draw(Fit *fit) {
 static Phase first_phase(const Fit *fit) {
     const FitSettings *settings = &fit->settings;
     const bool has_kernel = model_is_simulator(fit->model) && settings->method != METHOD_VBSL;
-    if (fit->start == 0 && has_kernel && (!fit->kernel_fixed || settings->step == STEP_NATURAL))
+    if (has_kernel && (!fit->kernel_fixed || settings->step == STEP_NATURAL))
         return PHASE_LOCATE;
     if (settings->method == METHOD_ABC)
         return PHASE_REJECT;
@@ -113,6 +117,7 @@ void start_begin(Fit *fit) {
     fit->start_iterations = 0;
     fit->converged = false;
     fit->error = NAN;
+    fit->locating.steps = fit->locating.stalls = 0;
     fit->tuning = (Tuning){0};
     fit->elbo = (Elbo){0};
     climb_reset(fit);
@@ -146,7 +151,7 @@ void start_end(Fit *fit) {
     }
     end = best_end(fit);
     copy_doubles(fit->q.mean, end + END_HEAD, gaussian_doubles(p));
-    fit->converged = end[END_CONVERGED];
+    fit->converged = end[END_CONVERGED] > 0;
     fit->error = end[END_ERROR];
     if (fit->start > 1)
         fit_move_anchor(fit);

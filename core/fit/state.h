@@ -72,8 +72,9 @@ typedef struct {
 typedef struct {
     Gaussian centre; /* the location and scale of the Student t */
     double freedom, base;
-    double refits, retries, settled;
-    double size; /* effective, of the sample so far */
+    double refits, retries;
+    bool settled; /* on this proposal */
+    double size;  /* effective, of the sample so far */
     uint64_t key;
 } Correction;
 
@@ -109,7 +110,8 @@ struct Fit {
     Gaussian q;
     double *anchor; /* eta */
     Design design;
-    double kernel_fixed, widening;
+    bool kernel_fixed;
+    double widening;
     double *kernel_root;  /* of the final kernel, once it is fixed */
     double working_scale; /* the working kernel over the final one */
     Locating locating;
@@ -117,7 +119,8 @@ struct Fit {
     Climbing climbing;
     Window window;
     Ascent ascent;
-    double converged, error, patched;
+    bool converged;
+    double error, patched;
     Elbo elbo;
     Correction correction;
     Rejection rejection;

@@ -9,13 +9,14 @@
 #include "support/memory.h"
 
 static const double LEAST_TRUSTED_SIZE = 300;
+static const double WIDEST_TRUSTED = 3; /* an automatic kernel that doubles each sd */
 
 static void doubt_convergence(const Fit *fit, const char *stopped, Result *result) {
     if (stopped)
         text_list_add(
             &result->warnings,
             "The fit was cut short: %s. This is the best result so far, and it may be far "
-            "from the posterior. Allow more; with --out, --resume carries on from here.",
+            "from the posterior. Allow more. After `mlvb fit --out`, --resume carries on.",
             stopped);
     else if (!result->converged && fit->settings.iterations)
         text_list_add(&result->warnings,
@@ -26,8 +27,11 @@ static void doubt_convergence(const Fit *fit, const char *stopped, Result *resul
         text_list_add(&result->warnings,
                       "The fit did not converge: its steps stayed too noisy, or kept drifting. "
                       "Check that the data can inform every parameter, use firmer priors%s, or "
-                      "give a start with --at.",
-                      result->kernel_root ? " or a wider kernel" : "");
+                      "give a start with --at.%s",
+                      result->kernel_root ? " or a wider kernel" : "",
+                      fit->settings.gradient == GRADIENT_RP
+                          ? " If `mlvb check` passes the plugin's gradients, try --gradient sf."
+                          : "");
 }
 
 static void doubt_correction(const Fit *fit, Result *result) {
@@ -36,7 +40,8 @@ static void doubt_correction(const Fit *fit, Result *result) {
     if (result->pareto_k > PARETO_LIMIT)
         text_list_add(&result->warnings,
                       "Pareto k is %.2f, above %.1f: a few draws carry the importance correction, "
-                      "so the posterior is far from any Gaussian. Use firmer priors or another "
+                      "so the posterior is far from any Gaussian, or the likelihood's estimate is "
+                      "noisy. Use firmer priors or another "
                       "parameterisation, and look for several modes with --starts 8.",
                       result->pareto_k, PARETO_LIMIT);
     else if (!(result->ess >= LEAST_TRUSTED_SIZE))
@@ -127,12 +132,23 @@ static void note_prior_conflict(const Parameter *parameter, double median, Resul
                   parameter->name, median, parameter->prior_text, parameter->name);
 }
 
+static void note_noise(const Fit *fit, Result *result) {
+    if (result->noisiest.share > 0.2)
+        text_list_add(&result->warnings,
+                      "The integral of factor %zu of %zu, counting from 0, is noisy: one sample in "
+                      "%d carries %.0f%% of it. That makes a fit slow or doubtful. "
+                      "Look for an outlier there, or have the plugin draw x nearer to where that "
+                      "factor's data put it (see Proposals in plugins.md).",
+                      result->noisiest.factor, fit->model->made.factors, NOISE_SAMPLES,
+                      100 * result->noisiest.share);
+}
+
 static void note_elbo(const Fit *fit, Result *result) {
     const double *end = fit->ends.count ? best_end(fit) : NULL;
-    const char *advice = result->corrected
+    const char *advice = settings_correct(&fit->settings)
                              ? "The corrected posterior does not depend on it; compare "
                                "models by the log evidence."
-                             : "Use the default method, whose correction does not "
+                             : "Use the default method and preset, whose correction does not "
                                "depend on it.";
     if (end && isnan(end[END_ELBO_SE]))
         text_list_add(&result->warnings,
@@ -151,6 +167,19 @@ static void note_elbo(const Fit *fit, Result *result) {
                       fit->patched, advice);
 }
 
+static double automatic_widening(const Fit *fit) {
+    const bool given = fit->asked->bandwidth + fit->asked->widening > 0 || fit->asked->kernel_root;
+    return given ? 0 : fit->widening;
+}
+
+static void warn_of_widening(Result *result) {
+    text_list_add(&result->warnings,
+                  "To keep the cost down, the kernel is wide: it raises each posterior sd by about "
+                  "%.0f%%, and lets the prior pull harder. Use fewer summaries, check that the "
+                  "priors suit the data, or pay for a narrower kernel with --widening %.2g.",
+                  100 * (sqrt(1 + result->widening) - 1), result->widening / 2);
+}
+
 static void note_method(const Fit *fit, Result *result) {
     if (fit->settings.method == METHOD_VBIL)
         text_list_add(&result->warnings, "VBIL is biased: its ELBO is too low, and its posterior "
@@ -159,14 +188,8 @@ static void note_method(const Fit *fit, Result *result) {
         (fit->asked->bandwidth > 0 || fit->asked->widening > 0 || fit->asked->kernel_root))
         text_list_add(&result->warnings,
                       "VBSL has no kernel, so the one given was not used. Leave it out.");
-    const bool automatic =
-        fit->asked->bandwidth + fit->asked->widening == 0 && !fit->asked->kernel_root;
-    if (automatic && result->widening > 0.25)
-        text_list_add(&result->warnings,
-                      "To keep the cost down, the kernel is wide: it raises each posterior sd by "
-                      "about %.0f%%. Use fewer summaries, or pay for a narrower kernel with "
-                      "--widening %.2g.",
-                      100 * (sqrt(1 + result->widening) - 1), result->widening / 2);
+    if (automatic_widening(fit) > 0.25 && automatic_widening(fit) <= WIDEST_TRUSTED)
+        warn_of_widening(result);
     if (result->failures)
         text_list_add(&result->warnings,
                       "%" PRIu64 " of %" PRIu64 " simulations failed, and were counted as zero "
@@ -180,8 +203,11 @@ void verdict_give(const Fit *fit, const char *stopped, Result *result) {
     doubt_convergence(fit, stopped, result);
     doubt_modes(fit, result);
     doubt_correction(fit, result);
+    if (automatic_widening(fit) > WIDEST_TRUSTED)
+        warn_of_widening(result);
     result->doubt_count = result->warnings.count;
     result->trusted = result->doubt_count == 0;
+    note_noise(fit, result);
     for (size_t i = 0; i < model->warnings.count; i++)
         text_list_add(&result->warnings, "%s", model->warnings.items[i]);
     for (size_t j = 0; j < model->space.count; j++)

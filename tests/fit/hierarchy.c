@@ -14,7 +14,9 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
     mlvb_declare(setup, "mu", "normal(0, 100)", NULL);
     mlvb_declare_positive(setup, "tau", "exponential(0.5)", NULL);
     model->state = (void *)mlvb_numbers(setup, NULL);
+#ifndef FORGETFUL
     model->factors = setup->rows;
+#endif
     model->normals = model->latents = 1;
     return !model->state;
 }

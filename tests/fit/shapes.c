@@ -1,13 +1,15 @@
 /* Simulators without gradients whose posteriors have awkward shapes. Each adds normal noise of sd
  * `noise` to a function of theta, and observes `observed` in every summary. */
+#define _POSIX_C_SOURCE 200809L /* NOLINT(bugprone-reserved-identifier) */
 #include <mlvb/mlvb.h>
+#include <time.h>
 
 typedef enum { LINEAR, SQUARE, BANANA, COUNTS, WALL, NEVER } Shape;
 
 typedef struct {
     Shape shape;
     size_t p, d;
-    double noise;
+    double noise, busy;
 } State;
 
 static double centre(const State *state, const double *theta, size_t k) {
@@ -20,8 +22,22 @@ static double centre(const State *state, const double *theta, size_t k) {
     return theta[k] + (state->shape == LINEAR && k > 0 ? 0.5 * theta[k - 1] : 0);
 }
 
+static double thread_milliseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return 1e3 * (double)now.tv_sec + 1e-6 * (double)now.tv_nsec;
+}
+
+static void keep_busy(double milliseconds) {
+    const double until = thread_milliseconds() + milliseconds;
+    while (thread_milliseconds() < until)
+        continue;
+}
+
 static void simulate(const mlvb_batch *batch, double *x) {
     const State *state = batch->state;
+    if (state->busy > 0)
+        keep_busy(state->busy);
     for (size_t k = 0; k < state->d; k++) {
         x[k] = centre(state, batch->theta, k) + state->noise * batch->v[k];
         x[k] = state->shape == COUNTS ? fmax(round(x[k]), 0) : x[k];
@@ -44,6 +60,8 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
     state->p = (size_t)setup->number(setup, "p");
     state->d = state->p + (size_t)setup->number(setup, "idle");
     state->noise = setup->number(setup, "noise");
+    state->busy = setup->number(setup, "busy");
+    model->nanoseconds = 1e6 * setup->number(setup, "cost");
     for (size_t k = 0; k < state->d; k++) {
         char name[32];
         snprintf(name, sizeof name, "t_%zu", k + 1);
@@ -66,6 +84,8 @@ static const mlvb_setting settings[] = {
     NUMBER("idle", "further summaries that are noise alone", "0"),
     NUMBER("noise", "", "0.2"),
     NUMBER("observed", "", "1"),
+    NUMBER("busy", "milliseconds that a simulation takes", "0"),
+    NUMBER("cost", "milliseconds that it claims to take", "0"),
     NUMBER("stray", "the observed value of the idle summaries", "0"),
 };
 

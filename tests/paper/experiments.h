@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "models.h"
+#include "common/models.h"
 
 #define SIX_CITY "glmm --data tests/data/sixcity.csv " SIX_CITY_MODEL
 

@@ -1,9 +1,9 @@
 /* The paper's algorithms and baselines through the command line, against the toy's closed form. */
 #include <string.h>
 
+#include "common/models.h"
 #include "common/process.h"
 #include "common/suite.h"
-#include "models.h"
 
 #define TOY "gaussian --data $DATA/toy.csv --seed 1 --quiet "
 #define CONSTANT_SUMMARY BUILD_DIR "/tests/paper/constant_summary.so"
@@ -83,15 +83,14 @@ START_TEST(a_quarter_of_the_target_variance_takes_four_times_the_samples) {
 }
 
 /* The bias of a log estimate is half its variance. N doubles until that is below the target V, so
- * the bias lies between V / 4 and V / 2. This needs an N large enough to show its own
- * variance: 16 samples read it at half its size. The log evidence is by quadrature. */
+ * the bias lies between V / 4 and V / 2. The log evidence is by quadrature. */
 START_TEST(the_bias_is_about_half_the_target_variance) {
-    const double target = 6;
+    const double target = 32;
     const json_t *result = shell_json(
         0,
         "mlvb fit " SIX_CITY "--set proposal=prior --method vbil --inner mc --target-variance %g",
         target);
-    assert_near(-812.904 - number_at(result, "elbo.value"), 3 * target / 8,
+    assert_near(SIX_CITY_LOG_EVIDENCE - number_at(result, "elbo.value"), 3 * target / 8,
                 target / 8 + elbo_tolerance(result));
 }
 

@@ -7,6 +7,9 @@
     "--set 'formula=resp ~ age + smoke + (1 | id)' --set family=binomial "                         \
     "--prior 'b=normal(0,7.07107)' --prior 'sd=gamma(1,0.1)'"
 
+/* By the quadrature of `./dev paper`. */
+#define SIX_CITY_LOG_EVIDENCE (-812.904)
+
 /* The toy is four zeros, each N(theta, 1 + h) under a kernel of variance h, with theta ~ N(0, 1).
  * Its posterior mean is 0. */
 static inline double toy_sd(double h) { return sqrt((1 + h) / (5 + h)); }

@@ -1,4 +1,4 @@
-/* The posterior of a factor's latent quantities: at each theta its samples are weighted by f. */
+/* Each factor on its own: at each theta its samples are weighted by f. */
 #include <math.h>
 
 #include "estimate/worker.h"
@@ -43,7 +43,7 @@ static void add_batch(Weighted *weighted, const Sampler *sampler, size_t effects
 static bool run_task(void *context, size_t factor, size_t thread, Error *error) {
     const Work *work = context;
     const size_t width = 1 + 2 * work->effects;
-    double *moments = work->moments + factor * (width - 1);
+    double *moments = work->moments + factor * width;
     Worker *worker = worker_for(work->estimator, thread);
     Lanes *lanes = &worker->call.lanes;
     Weighted weighted = {.sums = NEW(double, LANES *width)};
@@ -53,7 +53,7 @@ static bool run_task(void *context, size_t factor, size_t thread, Error *error) 
         worker_take_draws(worker, work->request, work->draws + done,
                           min_size(LANES, work->count - done));
         worker_take_factor(worker, factor);
-        worker->call.want = WANT_LATENTS;
+        worker->call.want = work->effects ? WANT_LATENTS : WANT_LOG_F;
         lanes->kind = work->design->points;
         lanes->rows = min_size(work->design->base, work->estimator->likelihood.max_rows);
         fill_doubles(weighted.top, -INFINITY, LANES);
@@ -67,26 +67,29 @@ static bool run_task(void *context, size_t factor, size_t thread, Error *error) 
         }
         for (size_t lane = 0; lane < worker->call.active; lane++) {
             const double *sums = weighted.sums + lane * width;
-            add_scaled(moments, sums[0] > 0 ? 1 / sums[0] : 0, sums + 1, width - 1);
+            moments[0] += sums[0] > 0 ? 1 / sums[0] : 1;
+            add_scaled(moments + 1, sums[0] > 0 ? 1 / sums[0] : 0, sums + 1, width - 1);
             used += sums[0] > 0;
         }
     }
-    scale_by(moments, 1 / used, width - 1);
+    moments[0] /= (double)work->count;
+    scale_by(moments + 1, 1 / used, width - 1);
     free(weighted.sums);
     return ok;
 }
 
-bool estimate_effects(Estimator *estimator, const Design *design, const Request *request,
+bool estimate_factors(Estimator *estimator, const Design *design, const Request *request,
                       size_t effects, double *moments, Error *error) {
     const size_t factors = estimator->likelihood.model->made.factors;
     Work work = {estimator, design, request, NULL, 0, effects, moments};
     work.draws = request_draws(request, &work.count);
-    fill_doubles(moments, 0, factors * effects * 2);
+    const size_t entries = factors * (1 + 2 * effects);
+    fill_doubles(moments, 0, entries);
     const Job job = {.tasks = factors,
                      .run = run_task,
                      .context = &work,
                      .results = moments,
-                     .result_bytes = factors * effects * 2 * sizeof(double)};
+                     .result_bytes = entries * sizeof(double)};
     const bool ok = estimator_run(
         estimator, &job, (double)(factors * round_up(work.count, LANES) * design->base), error);
     free(work.draws);
