@@ -95,8 +95,9 @@ static bool check_operands(const Command *command, const TextList *operands, Err
     if (operands->count > command->most)
         return FAIL(error, STATUS_USAGE,
                     "`mlvb %s` did not expect '%s'. Options begin with --, and a value with spaces "
-                    "needs quotes.",
-                    command->name, operands->items[command->most]);
+                    "needs quotes.%s",
+                    command->name, operands->items[command->most],
+                    command->groups & GROUP_MODEL ? " Data come after --data." : "");
     return true;
 }
 

@@ -54,8 +54,11 @@ static bool run(Fit *fit, const Session *session, Keeper *keeper, const Options 
     Error ended = {0};
     if (options->max_seconds > 0)
         stop_after(options->max_seconds - (machine_seconds() - began));
-    if (!run_steps(fit, keeper, options, &ended))
+    if (!run_steps(fit, keeper, options, &ended)) {
+        if (options->cluster->rank == 0) /* they may say why */
+            print_warnings(&session->model.warnings);
         return FAIL(error, ended.status, "%s", ended.message);
+    }
     Result result;
     bool ok = fit_result(fit, ended.status ? ended.message : NULL, options->out, &result, error);
     result.seconds = machine_seconds() - began;

@@ -4,7 +4,6 @@
 
 #include "check/watch.h"
 #include "cli/session.h"
-#include "support/file.h"
 #include "support/memory.h"
 
 json_t *run_inspection(const char *plugin, const Options *options,
@@ -13,12 +12,8 @@ json_t *run_inspection(const char *plugin, const Options *options,
     Inspection inspection = {
         plugin, &options->model, NULL, options->seed_given ? options->fit.seed : 0,
         options->max_seconds > 0 ? options->max_seconds : WATCH_DEFAULT_SECONDS};
-    Text bytes = {0};
     TextList warnings = {0};
-    if (options->data && file_read(options->data, TABLE_MAX_BYTES, &bytes, error))
-        inspection.table =
-            table_parse(bytes.data, bytes.length, options->data, &options->table, &warnings, error);
-    text_free(&bytes);
+    inspection.table = read_table(options, &warnings, error);
     json_t *result = error->status ? NULL : inspect(&inspection, error);
     const json_t *own = json_object_get(result, "warnings");
     for (size_t i = 0; i < json_array_size(own); i++)
@@ -48,6 +43,11 @@ void print_words(const char *title, const json_t *words) {
 }
 
 void print_methods(const json_t *description) {
+    json_int_t n[4];
+    if (json_unpack(json_object_get(description, "sizes"), "{sI sI sI sI}", "factors", n, "normals",
+                    n + 1, "uniforms", n + 2, "latents", n + 3) == 0)
+        printf("Sizes: factors %lld, normals %lld, uniforms %lld, latents %lld\n", n[0], n[1], n[2],
+               n[3]);
     print_words("Methods", json_object_get(description, "methods"));
     print_words("Gradient estimators", json_object_get(description, "gradients"));
 }

@@ -85,7 +85,7 @@ const Option option_table[] = {
     PLAIN("call", "WORD", GROUP_REPLAY, VALUE_TEXT, call, "the call, as the error gave it"),
 
     PLAIN("seed", "N", GROUP_SEED, VALUE_SEED, fit.seed,
-          "one seed gives one result; by default one is picked"),
+          "one seed gives one result; all but check pick one by default"),
     COUNT("threads", "N", GROUP_RUN, threads, 1, 1024, "the default is all cores"),
     PLAIN("out", "DIR", GROUP_FOLDER, VALUE_TEXT, out, "write the results to this folder"),
     FLAG("overwrite", GROUP_FOLDER, overwrite, "replace an earlier run in that folder"),
@@ -93,7 +93,8 @@ const Option option_table[] = {
     NUMBER("checkpoint-seconds", "S", GROUP_FIT, checkpoint_seconds, 0, 1e9,
            "the time between checkpoints (30)"),
     FLAG("stan-csv", GROUP_FIT, stan_csv, "also write stan.csv, in CmdStan's variational layout"),
-    NUMBER("max-seconds", "S", GROUP_TIME, max_seconds, 0, 1e9, "stop after this time"),
+    NUMBER("max-seconds", "S", GROUP_TIME, max_seconds, 0, 1e9,
+           "stop after this time; under check, after one call that long"),
     COUNT("max-samples", "N", GROUP_BUDGET, max_samples, 1, 9e15,
           "stop a fit before passing this many inner samples"),
     FLAG("json", GROUP_JSON, json, "print JSON alone"),

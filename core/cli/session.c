@@ -8,8 +8,9 @@
 #include "support/matrix.h"
 #include "support/memory.h"
 
-/* Only rank 0 reads the file. */
-static Table *read_table(const Options *options, TextList *notes, Error *error) {
+Table *read_table(const Options *options, TextList *notes, Error *error) {
+    if (!options->data)
+        return NULL;
     Text bytes = {0};
     if (options->cluster->rank == 0)
         file_read(options->data, TABLE_MAX_BYTES, &bytes, error);
@@ -115,7 +116,7 @@ bool session_open(Session *session, const Options *options, Error *error) {
     if (!cluster_agree(options->cluster, error))
         return false;
     TextList notes = {0};
-    Table *table = options->data ? read_table(options, &notes, error) : NULL;
+    Table *table = read_table(options, &notes, error);
     if (!error->status)
         model_start(&session->model, session->plugin, &options->model, table, error);
     if (!error->status && table)

@@ -70,8 +70,26 @@ static bool create(Model *model, bool drop_missing, Error *error) {
     return true;
 }
 
+/* Slips of a plugin's author that would otherwise pass unseen. */
+static void warn_of_slips(Model *model) {
+    const mlvb_plugin *slots = &model->plugin->slots;
+    if (!model_is_simulator(model) && !model->made.factors && model->table &&
+        table_rows(model->table) > 1)
+        text_list_add(&model->warnings,
+                      "%s does not set model->factors, so all %zu rows must enter through factor "
+                      "0. Set it to the number of independent groups, or to 1 if that is meant.",
+                      slots->name, table_rows(model->table));
+    if (!plugin_has_gradients(model->plugin) &&
+        (slots->simulate_gradient || slots->summarize_gradient || slots->log_f_gradient))
+        text_list_add(
+            &model->warnings,
+            "%s has only one of its two gradient slots, so that is not used. Run `mlvb check`.",
+            slots->name);
+}
+
 static bool check_made(Model *model, Error *error) {
     mlvb_model *made = &model->made;
+    warn_of_slips(model);
     made->factors = max_size(made->factors, 1);
     const size_t largest = max_size(max_size(made->normals, made->uniforms), made->latents);
     const char *fault =

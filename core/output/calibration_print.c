@@ -8,10 +8,11 @@
 
 void calibration_headline(const Calibration *calibration, Text *text) {
     const FitSettings *settings = &calibration->settings;
+    const size_t count = calibration->count - calibration->fates[FATE_UNFINISHED];
     text_printf(text, "%s, fitted by %s%s to %s data set%s from its prior",
                 calibration->plugin->slots.name, method_names[settings->method],
                 settings->preset == PRESET_PAPER ? " as in the paper" : "",
-                digits_count(calibration->count).text, calibration->count == 1 ? "" : "s");
+                digits_count(count).text, count == 1 ? "" : "s");
 }
 
 const char *calibration_verdict(const Calibration *calibration) {

@@ -78,21 +78,19 @@ typedef struct {
     const size_t *tasks; /* NULL for all the job's */
     size_t count, grain;
     Failure failure;
+    char padding[16]; /* so that the counter has its own cache line */
     _Alignas(64) atomic_size_t next;
 } Queue;
 
-/* Works until the queue is empty or, if it is positive, the clock reaches `until`. Returns how
- * many tasks it took. */
-static size_t serve(Queue *queue, size_t thread, double until) {
+/* Works until the queue is empty or, if it is positive, the clock reaches `until`. */
+static void serve(Queue *queue, size_t thread, double until) {
     const Job *job = queue->job;
     Error own;
     own.status = STATUS_DONE;
-    size_t taken = 0;
     size_t i = 0;
     while (!own.status && !(until > 0 && machine_seconds() > until) &&
            (i = atomic_fetch_add(&queue->next, queue->grain)) < queue->count) {
         const size_t end = min_size(i + queue->grain, queue->count);
-        taken += end - i;
         while (i < end && job->run(job->context, queue->tasks ? queue->tasks[i] : i, thread, &own))
             i++;
     }
@@ -100,11 +98,10 @@ static size_t serve(Queue *queue, size_t thread, double until) {
         queue->next = queue->count;
         keep_earliest(&queue->failure, i, &own);
     }
-    return taken;
 }
 
 /* On a busy machine, the other threads may wait milliseconds for a core at each of a fit's hundreds
- * of jobs. Having waited for threads that did little, the caller works alone for a while. */
+ * of jobs. Having waited far longer than it worked, the caller works alone for a while. */
 static void drain(Queue *queue, size_t threads) {
     static _Thread_local double alone_until;
     if (threads == 1 || queue->count <= queue->grain) {
@@ -116,20 +113,18 @@ static void drain(Queue *queue, size_t threads) {
     if (queue->next >= queue->count)
         return;
     const double began = machine_seconds();
-    const size_t offered = queue->count - queue->next;
-    size_t taken = 0;
     double busy = 0;
 #pragma omp parallel num_threads((int)threads)
     if (omp_get_thread_num() == 0) {
         const double from = machine_seconds();
-        taken = serve(queue, 0, 0);
+        serve(queue, 0, 0);
         busy = machine_seconds() - from;
     } else {
         serve(queue, (size_t)omp_get_thread_num(), 0);
     }
     const double now = machine_seconds();
     const double waited = now - began - busy;
-    const bool let_down = waited > 1e-3 && waited > 2 * busy && 2 * taken >= offered;
+    const bool let_down = waited > 1e-3 && waited > 2 * busy;
     alone_until = let_down ? now + fmin(10 * waited, 0.2) : 0;
 }
 
@@ -142,7 +137,7 @@ bool team_run(const Team *team, const Job *job, Error *error) {
     size_t count = job->tasks;
     size_t *tasks = team->cluster->size > 1 ? deal(team->cluster, job, &count) : NULL;
     const Job stoppable = {.run = run_unless_stopped, .context = (void *)job};
-    Queue queue = {&stoppable, tasks, count, max_size(job->grain, 1), {SIZE_MAX, error}, 0};
+    Queue queue = {&stoppable, tasks, count, max_size(job->grain, 1), .failure = {SIZE_MAX, error}};
     drain(&queue, team->threads);
     free(tasks);
     if (!cluster_agree(team->cluster, error))

@@ -43,7 +43,7 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
     /* EDIT: the sizes. v holds `normals` normals and then `uniforms` uniforms; x, `latents`. */
     model->normals = model->latents = setup->rows;
     model->state = state;
-    *state = (State){.rows = setup->rows, .model = *model};
+    *state = (State){.rows = setup->rows, .model = *model}; /* last, as it copies the sizes */
     return 0;
 }
 
