@@ -2,6 +2,7 @@
 
 #include <mlvb/abi.h>
 #include <omp.h>
+#include <sched.h>
 #include <sys/random.h>
 #include <time.h>
 
@@ -19,6 +20,27 @@ int32_t machine_isa(void) {
 }
 
 size_t machine_threads(void) { return (size_t)omp_get_max_threads(); }
+
+static void visit_core(const cpu_set_t *cores, size_t place) {
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    for (size_t core = 0, seen = 0; core < CPU_SETSIZE; core++)
+        if (CPU_ISSET(core, cores) && seen++ == place)
+            CPU_SET(core, &one);
+    if (sched_setaffinity(0, sizeof one, &one) == 0)
+        sched_setaffinity(0, sizeof *cores, cores);
+}
+
+/* Linux may start a thread on its parent's core, where the two spin in turn for milliseconds until
+ * they are parted. With one thread more than there are cores, OpenMP sleeps instead of spinning. */
+void machine_spread_threads(size_t threads) {
+    cpu_set_t cores;
+    if (omp_get_proc_bind() != omp_proc_bind_false || sched_getaffinity(0, sizeof cores, &cores) ||
+        (size_t)CPU_COUNT(&cores) != threads)
+        return;
+#pragma omp parallel num_threads((int)threads + 1)
+    visit_core(&cores, (size_t)omp_get_thread_num());
+}
 
 double machine_seconds(void) {
     struct timespec now;

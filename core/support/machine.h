@@ -11,6 +11,9 @@ extern const char *const isa_names[4]; /* by MLVB_ISA_*, then NULL */
 /* The cores that this process may use, or OMP_NUM_THREADS. */
 size_t machine_threads(void);
 
+/* Starts that many threads, and if there is a core for each, puts it there without binding it. */
+void machine_spread_threads(size_t threads);
+
 /* Seconds on a monotonic clock. For reports and budgets: no result may depend on it. */
 double machine_seconds(void);
 

@@ -101,13 +101,18 @@ static void serve(Queue *queue, size_t thread, double until) {
 }
 
 /* On a busy machine, the other threads may wait milliseconds for a core at each of a fit's hundreds
- * of jobs. Having waited far longer than it worked, the caller works alone for a while. */
+ * of jobs. Having twice running waited far longer than it worked, the caller works alone for a
+ * while. */
 static void drain(Queue *queue, size_t threads) {
     static _Thread_local double alone_until;
+    static _Thread_local bool started, was_let_down;
     if (threads == 1 || queue->count <= queue->grain) {
         serve(queue, 0, 0);
         return;
     }
+    if (!started)
+        machine_spread_threads(threads);
+    started = true;
     if (alone_until > 0)
         serve(queue, 0, alone_until);
     if (queue->next >= queue->count)
@@ -125,7 +130,8 @@ static void drain(Queue *queue, size_t threads) {
     const double now = machine_seconds();
     const double waited = now - began - busy;
     const bool let_down = waited > 1e-3 && waited > 2 * busy;
-    alone_until = let_down ? now + fmin(10 * waited, 0.2) : 0;
+    alone_until = let_down && was_let_down ? now + fmin(10 * waited, 0.2) : 0;
+    was_let_down = let_down;
 }
 
 static bool run_unless_stopped(void *context, size_t task, size_t thread, Error *error) {

@@ -3,6 +3,7 @@
 Usage: ./dev bench [PART...]. Run nothing else meanwhile.
 """
 import math
+import statistics
 import sys
 from pathlib import Path
 
@@ -78,11 +79,14 @@ def vectors() -> None:
 
 def threads() -> None:
     heading("Two threads against one")
-    works = {"Six City": (glmm(SIX_CITY, SIX_CITY_FORMULA), 21),
-             "5,000 groups of 5": (glmm(*logistic_data(5000, 5, 3)), 5),
-             "g-and-k on the DAX": (["gandk", "--data", str(ROOT / "tests/data/dax.csv")], 11)}
+    works = {"Six City": (glmm(SIX_CITY, SIX_CITY_FORMULA), 41),
+             "5,000 groups of 5": (glmm(*logistic_data(5000, 5, 3)), 11),
+             "g-and-k on the DAX": (["gandk", "--data", str(ROOT / "tests/data/dax.csv")], 21)}
     for name, (arguments, repeats) in works.items():
-        one, two = (fit([*arguments, "--threads", count], repeats).seconds for count in "12")
+        # In turn, so that both see the machine in the same state.
+        pairs = [[fit([*arguments, "--threads", count]).seconds for count in "12"]
+                 for _ in range(repeats)]
+        one, two = map(statistics.median, zip(*pairs))
         note(name, f"{one:9.3f} s and {two:.3f} s, {one / two:.2f} times faster")
 
 
