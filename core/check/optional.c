@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "check/checks.h"
+#include "model/generate.h"
 #include "model/prior.h"
 #include "support/hash.h"
 
@@ -44,16 +45,7 @@ typedef struct {
 static void take_column(mlvb_sink *base, const char *name, size_t rows, const double *values,
                         const char *const *levels) {
     Sink *sink = (Sink *)base;
-    const char *fault = !name || !*name                       ? "has no name"
-                        : !rows || !values                    ? "is empty"
-                        : sink->columns && rows != sink->rows ? "differs in length from the last"
-                                                              : NULL;
-    for (size_t row = 0; !fault && row < rows; row++) {
-        if (!isfinite(values[row]))
-            fault = "holds NaN or infinity";
-        else if (levels && (values[row] < 0 || values[row] != floor(values[row])))
-            fault = "holds a value that is no index of a label";
-    }
+    const char *fault = generated_column_fault(name, rows, sink->rows, values, levels);
     if (fault)
         error_set(sink->error, STATUS_FAILED,
                   "generate gives a column '%s' that %s. Mend it, or call sink->fail.",

@@ -175,14 +175,9 @@ static void advance(Fit *fit, Stride *stride) {
 }
 
 bool ascend_step(Fit *fit, Error *error) {
-    Stride stride;
-    bool ok = climb_sample(fit, DRAW_PLAIN, &stride, error);
-    if (ok && stride_is_barren(&stride)) {
-        ok = climb_grope(fit, error);
+    if (!climb_step(fit, DRAW_PLAIN, advance, error))
+        return false;
+    if (fit->climbing.barren > 0)
         ascend_begin(fit);
-    } else if (ok) {
-        advance(fit, &stride);
-    }
-    stride_free(&stride);
-    return ok;
+    return true;
 }

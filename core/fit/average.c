@@ -82,13 +82,4 @@ static void advance(Fit *fit, Stride *stride) {
         climb_finish(fit, INFINITY);
 }
 
-bool average_step(Fit *fit, Error *error) {
-    Stride stride;
-    bool ok = climb_sample(fit, DRAW_PAIRED, &stride, error);
-    if (ok && stride_is_barren(&stride))
-        ok = climb_grope(fit, error);
-    else if (ok)
-        advance(fit, &stride);
-    stride_free(&stride);
-    return ok;
-}
+bool average_step(Fit *fit, Error *error) { return climb_step(fit, DRAW_PAIRED, advance, error); }

@@ -64,7 +64,8 @@ void stride_free(Stride *stride) {
     free(stride->natural);
 }
 
-bool climb_grope(Fit *fit, Error *error) {
+/* Widens the Gaussian in the hope of finding some likelihood, or fails after several tries. */
+static bool grope(Fit *fit, Error *error) {
     if (fit->climbing.barren < MOST_BARREN) {
         fit->climbing.barren++;
         scale_by(fit->q.root, 1.5, fit->q.p * fit->q.p);
@@ -82,6 +83,17 @@ bool climb_grope(Fit *fit, Error *error) {
                 "model, or few samples can explain them. Check the data and the priors, give a "
                 "start with --at, or raise --m0.\n  around %s",
                 MOST_BARREN + 1, place);
+}
+
+bool climb_step(Fit *fit, Drawing drawing, void (*advance)(Fit *, Stride *), Error *error) {
+    Stride stride;
+    bool ok = climb_sample(fit, drawing, &stride, error);
+    if (ok && stride.residuals.live < 2)
+        ok = grope(fit, error);
+    else if (ok)
+        advance(fit, &stride);
+    stride_free(&stride);
+    return ok;
 }
 
 void climb_record(Fit *fit, const Stride *stride, bool averaged) {

@@ -25,10 +25,9 @@ bool climb_sample(Fit *fit, Drawing drawing, Stride *stride, Error *error);
 void climb_find_natural(Stride *stride, bool paired);
 void stride_free(Stride *stride);
 
-/* With almost no draw alive there is no gradient. This widens the Gaussian in the hope of finding
- * some likelihood, or fails after several tries. */
-static inline bool stride_is_barren(const Stride *stride) { return stride->residuals.live < 2; }
-bool climb_grope(Fit *fit, Error *error);
+/* Samples, and hands the stride to `advance`. With almost no draw alive there is no gradient: the
+ * Gaussian is widened instead, and climbing.barren counts that. */
+bool climb_step(Fit *fit, Drawing drawing, void (*advance)(Fit *, Stride *), Error *error);
 
 /* Counts the step and adds it to the trace. */
 void climb_record(Fit *fit, const Stride *stride, bool averaged);

@@ -73,13 +73,6 @@ static void advance(Fit *fit, Stride *stride) {
 }
 
 bool search_step(Fit *fit, Error *error) {
-    Stride stride;
     const Drawing drawing = fit->settings.gradient == GRADIENT_RP ? DRAW_MATCHED : DRAW_PAIRED;
-    bool ok = climb_sample(fit, drawing, &stride, error);
-    if (ok && stride_is_barren(&stride))
-        ok = climb_grope(fit, error);
-    else if (ok)
-        advance(fit, &stride);
-    stride_free(&stride);
-    return ok;
+    return climb_step(fit, drawing, advance, error);
 }

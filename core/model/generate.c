@@ -65,13 +65,24 @@ static Made *place_of(Sink *sink, const char *name) {
     return &sink->columns[at];
 }
 
-/* Returns what is wrong with the values, or NULL. */
-static const char *fill(Made *made, size_t rows, const double *values, const char *const *levels) {
+const char *generated_column_fault(const char *name, size_t rows, size_t earlier_rows,
+                                   const double *values, bool labelled) {
+    if (!name || !*name || !rows || !values)
+        return "lacks a name or values";
+    if (earlier_rows && rows != earlier_rows)
+        return "differs in length from the others";
     for (const double *value = values; value < values + rows; value++) {
         if (!isfinite(*value))
             return "holds NaN or infinity";
-        if (levels && (*value < 0 || *value > UINT32_MAX || *value != floor(*value)))
+        if (labelled && (*value < 0 || *value > UINT32_MAX || *value != floor(*value)))
             return "holds a value that is no index of a label";
+    }
+    return NULL;
+}
+
+/* Returns what is wrong with the values, or NULL. */
+static const char *fill(Made *made, size_t rows, const double *values, const char *const *levels) {
+    for (const double *value = values; value < values + rows; value++) {
         if (made->cells.length > TABLE_MAX_BYTES)
             return "is too long for mlvb to read back";
         if (levels)
@@ -86,12 +97,8 @@ static const char *fill(Made *made, size_t rows, const double *values, const cha
 static void take_column(mlvb_sink *base, const char *name, size_t rows, const double *values,
                         const char *const *levels) {
     Sink *sink = (Sink *)base;
-    const char *fault = NULL;
-    if (!name || !*name || !rows || !values) {
-        fault = "lacks a name or values";
-    } else if (sink->rows && rows != sink->rows) {
-        fault = "differs in length from the others";
-    } else if (!sink->error->status) {
+    const char *fault = generated_column_fault(name, rows, sink->rows, values, levels);
+    if (!fault && !sink->error->status) {
         Made *made = place_of(sink, name);
         if (!made)
             return;

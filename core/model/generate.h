@@ -13,3 +13,8 @@ Stream generate_parameter_stream(uint64_t seed);
 /* Appends a data set drawn at theta as plain CSV, with the user's other columns in their places.
  * Any thread may call it. */
 bool generate_csv(const Model *model, const double *theta, uint64_t seed, Text *csv, Error *error);
+
+/* What is wrong with a column that a generator gives after others of `earlier_rows` (0 if it is the
+ * first), as in "is empty"; or NULL. */
+const char *generated_column_fault(const char *name, size_t rows, size_t earlier_rows,
+                                   const double *values, bool labelled);

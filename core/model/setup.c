@@ -32,11 +32,6 @@ static double number(mlvb_setup *services, const char *name) {
     return value;
 }
 
-static int has_column(mlvb_setup *services, const char *name) {
-    const Table *table = ((Setup *)services)->model->table;
-    return table && table_has(table, name);
-}
-
 static bool has_gaps(const Table *table, size_t column) {
     for (size_t row = 0; row < table_rows(table); row++)
         if (!*table_cell(table, row, column))
@@ -153,7 +148,6 @@ Setup setup_open(Model *model, bool drop_missing, Error *error) {
                                  .setting = setting,
                                  .number = number,
                                  .rows = model->table ? table_rows(model->table) : 0,
-                                 .has_column = has_column,
                                  .column = column,
                                  .declare = declare,
                                  .observe = observe,

@@ -23,14 +23,12 @@ static json_t *parameter_json(const Calibration *calibration, size_t j) {
 
 static json_t *settings_json(const Calibration *calibration, const char *command) {
     const FitSettings *settings = &calibration->settings;
-    /* Most readers would round a larger number. */
-    json_t *seed = settings->seed >> 53U ? json_sprintf("%" PRIu64, settings->seed)
-                                         : json_integer((json_int_t)settings->seed);
     return json_pack("{s:s, s:o, s:s, s:s, s:b, s:i, s:f, s:o, s:o}", "version", MLVB_VERSION,
                      "plugin", json_text(calibration->plugin->slots.name), "method",
                      method_names[settings->method], "preset", preset_names[settings->preset],
                      "kernel_noise", settings->blur, "rank_draws", RANK_DRAWS, "false_alarm_rate",
-                     FALSE_ALARM_RATE, "seed", seed, "command", json_text(command));
+                     FALSE_ALARM_RATE, "seed", json_whole(settings->seed), "command",
+                     json_text(command));
 }
 
 json_t *calibration_json(const Calibration *calibration, const char *command) {

@@ -101,10 +101,8 @@ static void add_histogram(const Uniformity *test, size_t ranked, bool utf8, Text
     for (size_t bin = 0; bin < UNIFORMITY_BINS; bin++)
         top = fmax(top, test->bins[bin]);
     Text text = {0};
-    for (size_t bin = 0; bin < UNIFORMITY_BINS; bin++) {
-        const long height = lround(7 * test->bins[bin] / top);
-        text_append(&text, utf8 ? &"▁▂▃▄▅▆▇█"[3 * height] : &"_.:-=+*#"[height], utf8 ? 3 : 1);
-    }
+    for (size_t bin = 0; bin < UNIFORMITY_BINS; bin++)
+        text_printf(&text, "%s", histogram_bar(test->bins[bin] / top, utf8));
     text_list_add(column, "%s%s", text.data, test->p_value < FALSE_ALARM_RATE ? " fails" : "");
     text_free(&text);
 }

@@ -1,5 +1,7 @@
 #include "output/json.h"
 
+#include <inttypes.h>
+
 #include "output/unicode.h"
 
 static int append_piece(const char *bytes, size_t length, void *text) {
@@ -17,6 +19,11 @@ void json_print(FILE *out, const json_t *json) {
     json_append(&text, json);
     fwrite(text.data, 1, text.length, out);
     text_free(&text);
+}
+
+json_t *json_whole(uint64_t count) {
+    return count <= UINT64_C(1) << 53U ? json_integer((json_int_t)count)
+                                       : json_sprintf("%" PRIu64, count);
 }
 
 json_t *json_figure(double value) { return isfinite(value) ? json_real(value) : json_null(); }

@@ -23,6 +23,8 @@ json_t *result_json(const Result *result, const RunInfo *info);
 void json_print(FILE *out, const json_t *json);
 void json_append(Text *text, const json_t *json);
 
+/* Most readers hold numbers as doubles, so one that they would round is written as text. */
+json_t *json_whole(uint64_t count);
 /* null if it is not finite. */
 json_t *json_figure(double value);
 /* {"value", "se"}, or null if the value is not finite. */

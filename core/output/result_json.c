@@ -27,14 +27,8 @@ static void set_text(json_t *object, const char *key, const char *value) {
     json_decref(valid);
 }
 
-/* Most readers hold numbers as doubles, so one that they would round is written as text. */
-static json_t *whole(uint64_t count) {
-    return count <= UINT64_C(1) << 53U ? json_integer((json_int_t)count)
-                                       : json_sprintf("%" PRIu64, count);
-}
-
 /* In settings, zero stands for what the run did not use. */
-static json_t *used_count(size_t count) { return count ? whole(count) : json_null(); }
+static json_t *used_count(size_t count) { return count ? json_whole(count) : json_null(); }
 static json_t *used_number(double value) { return json_figure(value > 0 ? value : NAN); }
 static json_t *used_word(const char *const *words, unsigned choice) {
     return json_text(choice ? words[choice] : NULL);
@@ -145,8 +139,8 @@ static json_t *data_json(const Model *model, const RunInfo *info) {
     const Member members[] = {
         {"path", json_text(info->data)},
         {"hash", json_sprintf("%016" PRIx64, model_data_hash(model))},
-        {"rows", whole(table_rows(model->table))},
-        {"dropped_rows", whole(model->dropped_rows)},
+        {"rows", json_whole(table_rows(model->table))},
+        {"dropped_rows", json_whole(model->dropped_rows)},
         {"drop_missing", json_boolean(info->model->drop_missing)},
         {"separator", used_character(info->table->separator)},
         {"decimal", used_character(info->table->decimal)},
@@ -204,10 +198,10 @@ static json_t *settings_json(const Result *result, const RunInfo *info) {
         {"start_mean", used_vector(result->asked.start_mean, p)},
         {"start_sd", used_vector(result->asked.start_sd, p)},
         {"on_failure", json_string(failure_names[used->on_failure])},
-        {"seed", whole(result->asked.seed)},
+        {"seed", json_whole(result->asked.seed)},
         {"isa", json_string(isa_names[result->model->isa])},
-        {"threads", whole(info->threads)},
-        {"ranks", whole(info->ranks)},
+        {"threads", json_whole(info->threads)},
+        {"ranks", json_whole(info->ranks)},
         {"command", json_text(info->command)},
     };
     json_t *settings = model_settings_json(result->model, info);
@@ -217,9 +211,9 @@ static json_t *settings_json(const Result *result, const RunInfo *info) {
 
 json_t *result_json(const Result *result, const RunInfo *info) {
     const Member cost[] = {
-        {"iterations", whole(result->iterations)},
-        {"inner_samples", whole(result->inner_samples)},
-        {"failures", whole(result->failures)},
+        {"iterations", json_whole(result->iterations)},
+        {"inner_samples", json_whole(result->inner_samples)},
+        {"failures", json_whole(result->failures)},
         {"seconds", json_figure(result->seconds)},
     };
     const Member members[] = {
@@ -236,7 +230,7 @@ json_t *result_json(const Result *result, const RunInfo *info) {
         {"ess", json_figure(result->ess)},
         {"acceptance_rate", json_figure(result->acceptance_rate)},
         {"fit_error", json_figure(result->fit_error)},
-        {"draws", whole(result->draw_count)},
+        {"draws", json_whole(result->draw_count)},
         {"observed", observed_json(result->model)},
         {"kernel", kernel_json(result)},
         {"cost", OBJECT(cost)},

@@ -5,7 +5,7 @@
 #include "output/sample.h"
 #include "output/unicode.h"
 
-enum { BINS = 12, HEIGHTS = 8 };
+enum { BINS = 12 };
 
 /* From about the 0.5% to the 99.5% quantile, judged from the table's own figures. */
 static Range histogram_range(const Marginal *marginal, const Parameter *parameter) {
@@ -14,8 +14,6 @@ static Range histogram_range(const Marginal *marginal, const Parameter *paramete
 }
 
 static void add_histogram(const Result *result, size_t j, bool utf8, TextList *cells) {
-    static const char *const bars[2][HEIGHTS] = {{"_", ".", ":", "-", "=", "+", "*", "#"},
-                                                 {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"}};
     const Space *space = &result->model->space;
     double counts[BINS] = {0};
     if (result->draw_count)
@@ -27,7 +25,7 @@ static void add_histogram(const Result *result, size_t j, bool utf8, TextList *c
         most = fmax(most, counts[bin]);
     Text text = {0};
     for (size_t bin = 0; most > 0 && bin < BINS; bin++)
-        text_printf(&text, "%s", bars[utf8][lround((HEIGHTS - 1) * counts[bin] / most)]);
+        text_printf(&text, "%s", histogram_bar(counts[bin] / most, utf8));
     text_list_add(cells, "%s", text.length ? text.data : "");
     text_free(&text);
 }

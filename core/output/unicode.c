@@ -1,6 +1,7 @@
 #include "output/unicode.h"
 
 #include <locale.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <wchar.h>
@@ -80,4 +81,10 @@ bool locale_is_utf8(void) {
             return strcasestr(name, "utf-8") || strcasestr(name, "utf8");
     }
     return false;
+}
+
+const char *histogram_bar(double height, bool utf8) {
+    static const char *const bars[2][8] = {{"_", ".", ":", "-", "=", "+", "*", "#"},
+                                           {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"}};
+    return bars[utf8][lround(7 * height)];
 }

@@ -19,3 +19,6 @@ size_t display_width(const char *string);
 
 /* Whether the user's locale says that the terminal shows UTF-8. */
 bool locale_is_utf8(void);
+
+/* One character of a small histogram, for a height from 0 to 1. */
+const char *histogram_bar(double height, bool utf8);

@@ -166,7 +166,7 @@ const mlvb_plugin *mlvb_entry(void) {
         .flags = MLVB_BATCHED,
         .size = sizeof plugin,
         .name = "glmm",
-        .version = "1.0",
+        .version = "1.0.0",
         .help = "generalised linear mixed models with one grouping factor, from lme4's formulas",
         .settings = settings,
         .setting_count = sizeof settings / sizeof *settings,

@@ -105,8 +105,6 @@ struct mlvb_setup {
     double (*number)(mlvb_setup *setup, const char *name);
 
     size_t rows; /* of the data; 0 without --data */
-    /* Whether `column` would find this name. It never fails. */
-    int (*has_column)(mlvb_setup *setup, const char *name);
     /* The column of this name, read as MLVB_COLUMN_*; with a NULL name, the file's only column.
      * Returns NULL once the host has recorded why not (no data, no such column, a missing value):
      * `create` then cleans up and returns nonzero. */
@@ -232,8 +230,7 @@ typedef struct mlvb_plugin {
     /* Frees `state`. Called once for each `create` that returned 0, and never during one. */
     void (*destroy)(void *state);
 
-    /* For factors of unequal dimension: lowers the sizes in `shape`, which arrive as the model's.
-     */
+    /* For factors of unequal dimension: lowers the sizes, which arrive as the model's. */
     void (*shape)(const void *state, size_t factor, mlvb_shape *shape);
 
     /* Required. x = Lambda(v; theta). */
