@@ -1,0 +1,323 @@
+/* The binary interface between mlvb (the host) and a model (the plugin).
+ *
+ * A plugin describes a likelihood that is a product of expectations,
+ *
+ *     p(y | theta) = prod_factor E[ f(x; y, theta) ],    x = Lambda(v; theta),
+ *
+ * where v is randomness that the host supplies. There are two kinds:
+ *
+ *   a simulator gives `simulate` (Lambda) and `summarize`. The host makes f, a Gaussian kernel
+ *     around the observed summaries;
+ *   a latent-variable model gives `simulate` and `log_f`.
+ *
+ * Everything else is optional. A plugin exports `mlvb_entry`, links nothing of the host's, and
+ * reaches the host only through the function pointers that it is handed.
+ *
+ * Rules of growth. A plugin compiled against this file works in every later mlvb.
+ *   - Each struct carries its size, set by whoever made it. Fields are only ever appended, and a
+ *     field that lies past the size counts as zero. Zero always means "absent" or "the default".
+ *   - Constants keep their numbers. The host refuses a flag that it does not know.
+ *   - A later ability is a new table, asked for by name through `extension`.
+ *   - Whoever allocates frees. The host copies every string and struct that is passed to one of
+ *     its functions before that function returns.
+ *
+ * All text is UTF-8. No exception or longjmp may leave a slot. */
+#ifndef MLVB_ABI_H
+#define MLVB_ABI_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MLVB_ABI_VERSION 1
+
+/* ---- Start-up: settings, data and parameters ------------------------------------------------ */
+
+enum {
+    MLVB_SETTING_TEXT = 0,
+    MLVB_SETTING_CHOICE = 1,
+    MLVB_SETTING_INTEGER = 2,
+    MLVB_SETTING_NUMBER = 3
+};
+
+/* What `--set NAME=VALUE` may set. The host checks the value before the plugin sees it. */
+typedef struct mlvb_setting {
+    size_t size; /* sizeof(mlvb_setting) */
+    const char *name;
+    const char *help;
+    const char *fallback; /* the default, or NULL for none */
+    int32_t kind;         /* MLVB_SETTING_* */
+    const char *choices;  /* of a CHOICE: "order|full" */
+    double lower, upper;  /* of an INTEGER or NUMBER, inclusive; both 0 for no bounds */
+} mlvb_setting;
+
+/* One entry of theta. Slots see theta on this, the natural, scale: the host does the transforms
+ * and their Jacobians. */
+typedef struct mlvb_parameter {
+    size_t size; /* sizeof(mlvb_parameter) */
+    const char *name;
+    const char *help;
+    /* The default prior, spelt as for --prior: "normal(0, 1)". NULL leaves the parameter to the
+     * `log_prior` slot. */
+    const char *prior;
+    double lower, upper; /* exclusive; -INFINITY and INFINITY, or both 0, for no bounds */
+    /* A rough guess at the posterior's mean and sd, where the fit starts. With scale 0 it starts
+     * from the prior. */
+    double start, scale;
+    /* 0, or q on each of the q (q - 1) / 2 parameters in a row that form a q x q correlation
+     * matrix, in the order (2,1), (3,1), (3,2), (4,1), ... The host keeps that matrix positive
+     * definite and ignores the bounds. Their prior is "lkj(eta)". */
+    size_t correlation_order;
+} mlvb_parameter;
+
+enum {
+    MLVB_COLUMN_NUMBERS = 0, /* text in the column is an error */
+    MLVB_COLUMN_LABELS = 1,  /* a factor, even if its labels are numbers */
+    MLVB_COLUMN_EITHER = 2   /* numbers if it holds numbers, else labels */
+};
+
+/* A column of the user's data, complete and finite. It lives until `destroy` has returned. */
+typedef struct mlvb_column {
+    size_t size;
+    const char *name; /* as the file spells it */
+    size_t rows;
+    const double *values; /* the numbers, or for labels each row's index into `levels` */
+    size_t level_count;   /* 0 for numbers */
+    /* Sorted: as numbers if all are numbers, else by their bytes. Each occurs in some row. */
+    const char *const *levels;
+} mlvb_column;
+
+/* The widest vector instructions that the plugin may use in this run. */
+enum { MLVB_ISA_PORTABLE = 0, MLVB_ISA_AVX2 = 1, MLVB_ISA_AVX512 = 2 };
+
+/* The host's services to `create`. Valid only during that call, and on its thread. Once one of
+ * them has failed, the start has failed, and the first message is the one that the user sees. */
+typedef struct mlvb_setup mlvb_setup;
+struct mlvb_setup {
+    size_t size;
+    int32_t isa; /* MLVB_ISA_* */
+
+    /* A declared setting's value or fallback; NULL, or NAN, if it has neither. */
+    const char *(*setting)(mlvb_setup *setup, const char *name);
+    double (*number)(mlvb_setup *setup, const char *name);
+
+    size_t rows; /* of the data; 0 without --data */
+    /* The column of this name, read as MLVB_COLUMN_*; with a NULL name, the file's only column.
+     * Returns NULL once the host has recorded why not (no data, no such column, a missing value):
+     * `create` then cleans up and returns nonzero. */
+    const mlvb_column *(*column)(mlvb_setup *setup, const char *name, int32_t as);
+
+    /* Appends a parameter to theta. Declare those that do not depend on the data before asking
+     * for a column, so that `mlvb info` can show them without data. */
+    void (*declare)(mlvb_setup *setup, const mlvb_parameter *parameter);
+    /* A simulator appends each observed summary, in the order that `summarize` writes them. One
+     * that is started without data may observe nothing: it can then only generate data. A
+     * latent-variable model may observe a few statistics of its response, by which `mlvb compare`
+     * tells whether two fits explain the same thing. */
+    void (*observe)(mlvb_setup *setup, const char *name, double value);
+
+    /* A doubt about the data or settings, shown with the result. Say what to do about it. */
+    void (*warn)(mlvb_setup *setup, const char *message);
+    /* The data or settings will not do: name the cause and the remedy. Returns nonzero, for
+     * `return setup->refuse(setup, "...")`. */
+    int (*refuse)(mlvb_setup *setup, const char *message);
+};
+
+/* How much one sample of a factor takes and makes. v holds the normals, then the uniforms. Put the
+ * entries that matter most first, where quasi-Monte Carlo points are at their best. */
+typedef struct mlvb_shape {
+    size_t size;     /* set by the host */
+    size_t normals;  /* independent standard normals in v */
+    size_t uniforms; /* independent uniforms in v, strictly between 0 and 1 */
+    size_t latents;  /* entries of x */
+} mlvb_shape;
+
+/* What `create` tells the host, which owns this struct and has zeroed it. */
+typedef struct mlvb_model {
+    size_t size; /* set by the host */
+    void *state; /* the plugin's own; read-only from the end of `create` until `destroy` */
+    /* As in mlvb_shape. If factors differ (see `shape`), the most that any of them needs. */
+    size_t normals, uniforms, latents;
+    size_t factors;       /* 0 means 1. A simulator has one */
+    size_t scratch_bytes; /* working memory for each thread */
+    size_t proposal_size; /* doubles that `adapt` keeps for each factor */
+    /* Roughly what one sample of an average factor costs; a factor of ten out does no harm. With
+     * 0 the host guesses from the randomness used. It never times a plugin, as one seed must give
+     * one answer, so this is how it knows to spend no more samples than it must. */
+    double nanoseconds;
+} mlvb_model;
+
+/* ---- Sampling ------------------------------------------------------------------------------- */
+
+/* Randomness without end, for simulators that cannot say in advance how much they need. */
+typedef struct mlvb_stream mlvb_stream;
+struct mlvb_stream {
+    size_t size;
+    double (*uniform)(mlvb_stream *stream); /* strictly between 0 and 1 */
+};
+
+/* A batch has this many values of theta, and the largest batch this many samples. */
+#define MLVB_LANES 8
+#define MLVB_MAX_BATCH 256
+
+/* The samples of one call, all of one factor. The host owns the batch and every buffer, and they
+ * are valid only during the call. No two buffers overlap.
+ *
+ * By default a call is for ONE sample: count and stride are 1, and theta, v, x and all outputs are
+ * plain arrays, as in x[k] = theta[0] + v[k].
+ *
+ * A plugin that sets MLVB_BATCHED gets structures of arrays, aligned to 64 bytes. For sample i,
+ *
+ *     parameter j is at theta[j * MLVB_LANES + i % MLVB_LANES],
+ *     entry k of v, of x and of every output, gradients too, is at [k * stride + i].
+ *
+ * So a vector of lanes spans several thetas, and what depends on theta alone is worked out once a
+ * call. `stride` is `count` rounded up to a multiple of MLVB_LANES. The samples from `count` up to
+ * `stride` are padding: their inputs are valid, and a slot may compute them or skip them. */
+typedef struct mlvb_batch mlvb_batch;
+struct mlvb_batch {
+    size_t size;
+    const void *state; /* from `create` */
+    /* This thread's scratch_bytes, aligned to 64. What it holds on entry is unspecified. */
+    void *scratch;
+    size_t factor;
+    const double *proposal; /* what `adapt` last wrote for this factor; NULL without `adapt` */
+    size_t count, stride;
+    const double *theta;
+    const double *v;
+
+    /* Sample i's stream, from its beginning, so a gradient slot can replay what `simulate` drew.
+     * It is valid until the next request or the end of the call. */
+    mlvb_stream *(*stream)(const mlvb_batch *batch, size_t i);
+
+    /* A sample has three outcomes. It has a value if the slot writes its outputs. It has zero
+     * likelihood if the slot calls `reject` (or log f is -INFINITY). It has failed if the slot
+     * calls `fail`, which ends the run with the message: a failure is never dropped or redrawn,
+     * as that would bias the posterior. After either call the sample's outputs are ignored, in
+     * this slot and the later ones, which in a batch may find anything in its x. NaN in any other
+     * sample's outputs is a fault of the plugin. */
+    void (*reject)(const mlvb_batch *batch, size_t i);
+    void (*fail)(const mlvb_batch *batch, size_t i, const char *message);
+};
+
+/* ---- The plugin ----------------------------------------------------------------------------- */
+
+enum {
+    MLVB_BATCHED = 1, /* the sampling slots take whole batches */
+    MLVB_SERIAL = 2   /* not thread-safe: one thread a process, and one model at a time */
+};
+
+/* Unless MLVB_SERIAL is set, the slots from `shape` on are called from many threads at once, and
+ * several models made by `create` may be alive together. Their outputs must depend on their inputs
+ * alone: no other randomness, and nothing kept between calls. A slot writes every entry of its
+ * outputs. A name that ends in `_bar` is the gradient of log f with respect to that quantity. */
+typedef struct mlvb_plugin {
+    uint32_t abi_version; /* MLVB_ABI_VERSION */
+    uint32_t flags;       /* MLVB_BATCHED, MLVB_SERIAL */
+    size_t size;          /* sizeof(mlvb_plugin) */
+    const char *name;
+    const char *version; /* of the model; may be NULL */
+    const char *help;    /* a line that says what the model is; may be NULL */
+    const mlvb_setting *settings;
+    size_t setting_count;
+
+    /* Required. Reads the settings and data, declares the parameters and fills `model`. Returns 0,
+     * or nonzero having freed all that it made. Never called on two threads at once. */
+    int (*create)(mlvb_setup *setup, mlvb_model *model);
+    /* Frees `state`. Called once for each `create` that returned 0, and never during one. */
+    void (*destroy)(void *state);
+
+    /* For factors of unequal dimension: lowers the sizes, which arrive as the model's. */
+    void (*shape)(const void *state, size_t factor, mlvb_shape *shape);
+
+    /* Required. x = Lambda(v; theta). */
+    void (*simulate)(const mlvb_batch *batch, double *x);
+    /* theta_bar = (d Lambda / d theta)' x_bar. */
+    void (*simulate_gradient)(const mlvb_batch *batch, const double *x, const double *x_bar,
+                              double *theta_bar);
+
+    /* A simulator's summary statistics s(x), which must not depend on theta. */
+    void (*summarize)(const mlvb_batch *batch, const double *x, double *s);
+    /* x_bar = (d s / d x)' s_bar. */
+    void (*summarize_gradient)(const mlvb_batch *batch, const double *x, const double *s_bar,
+                               double *x_bar);
+
+    /* A latent-variable model's log f(x; y, theta), with all its constants. */
+    void (*log_f)(const mlvb_batch *batch, const double *x, double *log_f);
+    /* x_bar = d log f / d x, and theta_bar = d log f / d theta at fixed x. */
+    void (*log_f_gradient)(const mlvb_batch *batch, const double *x, double *x_bar,
+                           double *theta_bar);
+
+    /* A latent-variable model's short cut from v to log f and, unless theta_bar is NULL, its whole
+     * gradient. The host fits with it, and `mlvb check` holds it to the slots above. */
+    void (*fused)(const mlvb_batch *batch, double *log_f, double *theta_bar);
+
+    /* Tunes one factor's proposal to the centre of the current fit, a plain array `theta`, by
+     * writing its proposal_size doubles afresh. Called for every factor before any sampling, and
+     * again as the fit moves. E[f] must not depend on the proposal; only the variance does. */
+    void (*adapt)(const void *state, void *scratch, size_t factor, const double *theta,
+                  double *proposal);
+
+    /* The joint prior of the parameters declared without one, given the rest: its normalised log
+     * density at the plain array `theta`, or -INFINITY outside its support. */
+    double (*log_prior)(const void *state, const double *theta);
+    /* Its gradient, for all of theta. Without it the host uses finite differences. */
+    void (*log_prior_gradient)(const void *state, const double *theta, double *theta_bar);
+    /* Overwrites those parameters with a draw; the rest of `theta` is drawn already. Rejection
+     * ABC, calibration and simulation from the prior need it. */
+    void (*draw_prior)(const void *state, mlvb_stream *stream, double *theta);
+
+    /* The table of the named ability, which lives as long as the plugin, or NULL. */
+    const void *(*extension)(const char *name);
+} mlvb_plugin;
+
+#if defined(__GNUC__)
+#define MLVB_EXPORT __attribute__((visibility("default")))
+#else
+#define MLVB_EXPORT
+#endif
+
+/* The one symbol that a plugin exports. What it returns lives as long as the process. */
+MLVB_EXPORT const mlvb_plugin *mlvb_entry(void);
+
+/* ---- Abilities asked for by name ------------------------------------------------------------ */
+
+/* Making whole data sets, for `mlvb simulate` and `mlvb calibrate`. */
+#define MLVB_GENERATOR "mlvb.generator/1"
+
+/* Takes the columns of a simulated data set, during `generate`. A column replaces its namesake in
+ * the user's data. The user's other columns are kept if they have as many rows. */
+typedef struct mlvb_sink mlvb_sink;
+struct mlvb_sink {
+    size_t size;
+    /* `levels` is NULL for numbers; for labels, `values` index it. */
+    void (*column)(mlvb_sink *sink, const char *name, size_t rows, const double *values,
+                   const char *const *levels);
+    void (*fail)(mlvb_sink *sink, const char *message);
+};
+
+typedef struct mlvb_generator {
+    size_t size;
+    /* Draws data like the user's from the model at the plain array `theta`. Any thread. */
+    void (*generate)(const void *state, const double *theta, mlvb_stream *stream, mlvb_sink *sink);
+} mlvb_generator;
+
+/* Latent quantities to report for each factor, such as a group's effects. They are the first
+ * entries of x, and the host works out their posterior. Strings live until `destroy`. */
+#define MLVB_EFFECTS "mlvb.effects/1"
+
+typedef struct mlvb_effects {
+    size_t size;
+    size_t (*count)(const void *state);
+    const char *(*name)(const void *state, size_t effect);
+    const char *(*factor_name)(const void *state, size_t factor);
+} mlvb_effects;
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

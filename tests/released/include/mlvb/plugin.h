@@ -1,0 +1,138 @@
+/* Short ways to export a plugin and to write its `create`. */
+#ifndef MLVB_PLUGIN_H
+#define MLVB_PLUGIN_H
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "abi.h"
+
+#define MLVB_COUNT(array) (sizeof(array) / sizeof *(array))
+
+/* Defines mlvb_entry in C:  MLVB_PLUGIN(.name = "mine", .create = create, ...) */
+#define MLVB_PLUGIN(...)                                                                           \
+    const mlvb_plugin *mlvb_entry(void) {                                                          \
+        static const mlvb_plugin plugin = {                                                        \
+            .abi_version = MLVB_ABI_VERSION, .size = sizeof(mlvb_plugin), __VA_ARGS__};            \
+        return &plugin;                                                                            \
+    }
+
+/* A descriptor with no slots yet, for C++17, which lacks designated initialisers. */
+static inline mlvb_plugin mlvb_blank_plugin(const char *name) {
+    mlvb_plugin plugin;
+    memset(&plugin, 0, sizeof plugin);
+    plugin.abi_version = MLVB_ABI_VERSION;
+    plugin.size = sizeof plugin;
+    plugin.name = name;
+    return plugin;
+}
+
+/* ---- Parameters: theta[0] is the first declared, and so on ---------------------------------- */
+
+static inline void mlvb_declare_between(mlvb_setup *setup, const char *name, double lower,
+                                        double upper, const char *prior, const char *help) {
+    mlvb_parameter parameter;
+    memset(&parameter, 0, sizeof parameter);
+    parameter.size = sizeof parameter;
+    parameter.name = name;
+    parameter.help = help;
+    parameter.prior = prior;
+    parameter.lower = lower;
+    parameter.upper = upper;
+    setup->declare(setup, &parameter);
+}
+
+static inline void mlvb_declare(mlvb_setup *setup, const char *name, const char *prior,
+                                const char *help) {
+    mlvb_declare_between(setup, name, -HUGE_VAL, HUGE_VAL, prior, help);
+}
+
+static inline void mlvb_declare_positive(mlvb_setup *setup, const char *name, const char *prior,
+                                         const char *help) {
+    mlvb_declare_between(setup, name, 0, HUGE_VAL, prior, help);
+}
+
+/* ---- Data and state. After a NULL the host has the reason, and `create` returns 1 ----------- */
+
+/* setup->refuse with a printf format:  return mlvb_refuse(setup, "row %zu ...", row + 1); */
+#if defined(__GNUC__)
+__attribute__((format(printf, 2, 3)))
+#endif
+static inline int
+mlvb_refuse(mlvb_setup *setup, const char *format, ...) {
+    char message[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    setup->refuse(setup, message);
+    return 1;
+}
+
+/* The numbers in a column, setup->rows of them, which last until `destroy`. */
+static inline const double *mlvb_numbers(mlvb_setup *setup, const char *name) {
+    const mlvb_column *column = setup->column(setup, name, MLVB_COLUMN_NUMBERS);
+    return column ? column->values : NULL;
+}
+
+/* The same, refusing any that is not 0, 1, 2, ... */
+static inline const double *mlvb_counts(mlvb_setup *setup, const char *name) {
+    const mlvb_column *column = setup->column(setup, name, MLVB_COLUMN_NUMBERS);
+    for (size_t row = 0; column && row < column->rows; row++) {
+        const double value = column->values[row];
+        if (value < 0 || value != floor(value)) {
+            mlvb_refuse(setup, "row %zu of column '%s' is %g. Give counts: 0, 1, 2 and so on.",
+                        row + 1, column->name, value);
+            return NULL;
+        }
+    }
+    return column ? column->values : NULL;
+}
+
+/* Zeroed memory, released by free. For a state that owns nothing else, set .destroy = free. */
+static inline void *mlvb_allocate(mlvb_setup *setup, size_t bytes) {
+    void *block = calloc(1, bytes ? bytes : 1);
+    if (!block)
+        mlvb_refuse(setup, "there is no memory for %zu more bytes. Use fewer rows.", bytes);
+    return block;
+}
+
+/* The rows that share each label of a column. Those of group g are
+ *
+ *     row[first[g]], ..., row[first[g + 1] - 1]. */
+typedef struct mlvb_groups {
+    size_t count;
+    const char *const *labels;
+    const size_t *first, *row;
+} mlvb_groups;
+
+/* One block, released by free. */
+static inline mlvb_groups *mlvb_group_by(mlvb_setup *setup, const char *name) {
+    const mlvb_column *column = setup->column(setup, name, MLVB_COLUMN_LABELS);
+    if (!column)
+        return NULL;
+    const size_t count = column->level_count;
+    mlvb_groups *groups = (mlvb_groups *)mlvb_allocate(
+        setup, sizeof *groups + (count + 1 + column->rows) * sizeof(size_t));
+    if (!groups)
+        return NULL;
+    size_t *first = (size_t *)(groups + 1);
+    size_t *row = first + count + 1;
+    /* A counting sort: first[g] starts at the group's end, and each row placed moves it down. */
+    for (size_t i = 0; i < column->rows; i++)
+        first[(size_t)column->values[i]]++;
+    for (size_t g = 0; g < count; g++)
+        first[g + 1] += first[g];
+    for (size_t i = column->rows; i-- > 0;)
+        row[--first[(size_t)column->values[i]]] = i;
+    groups->count = count;
+    groups->labels = column->levels;
+    groups->first = first;
+    groups->row = row;
+    return groups;
+}
+
+#endif
