@@ -16,6 +16,7 @@ foreach(suite IN LISTS suites)
   # Suites run side by side, so idle threads must sleep rather than spin.
   set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 endforeach()
+set_tests_properties(fit.coverage estimate.unbiased PROPERTIES COST 100) # the longest start first
 
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/plugins)
 file(GLOB plugins CONFIGURE_DEPENDS plugins/*.c)

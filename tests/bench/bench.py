@@ -86,7 +86,7 @@ def threads() -> None:
         # In turn, so that both see the machine in the same state.
         pairs = [[fit([*arguments, "--threads", count]).seconds for count in "12"]
                  for _ in range(repeats)]
-        one, two = map(statistics.median, zip(*pairs))
+        one, two = (statistics.median(pair[k] for pair in pairs) for k in (0, 1))
         note(name, f"{one:9.3f} s and {two:.3f} s, {one / two:.2f} times faster")
 
 

@@ -73,25 +73,27 @@ START_TEST(vbil_is_biased_and_says_so) {
                     "VBIL is biased");
 }
 
+/* The bias of a log estimate is half its variance. N doubles until that is below the target V, so
+ * the bias lies between V / 4 and V / 2. */
+static void assert_bias_suits(const json_t *result, double log_evidence, double target) {
+    assert_near(log_evidence - number_at(result, "elbo.value"), 3 * target / 8,
+                target / 8 + elbo_tolerance(result));
+}
+
 START_TEST(a_quarter_of_the_target_variance_takes_four_times_the_samples) {
-    const json_t *loose = fit_toy(ADAPTIVE_VBIL "0.2");
-    const json_t *tight = fit_toy(ADAPTIVE_VBIL "0.05");
+    const json_t *loose = fit_toy(ADAPTIVE_VBIL "0.4");
+    const json_t *tight = fit_toy(ADAPTIVE_VBIL "0.1");
     assert_near(
         log2(number_at(tight, "cost.inner_samples") / number_at(loose, "cost.inner_samples")), 2,
         1);
-    ck_assert_double_lt(elbo_gap(tight, 0.2), elbo_gap(loose, 0.2) - elbo_tolerance(loose));
+    assert_bias_suits(loose, toy_log_evidence(0.2), 0.4);
+    assert_bias_suits(tight, toy_log_evidence(0.2), 0.1);
 }
 
-/* The bias of a log estimate is half its variance. N doubles until that is below the target V, so
- * the bias lies between V / 4 and V / 2. The log evidence is by quadrature. */
 START_TEST(the_bias_is_about_half_the_target_variance) {
-    const double target = 32;
-    const json_t *result = shell_json(
-        0,
-        "mlvb fit " SIX_CITY "--set proposal=prior --method vbil --inner mc --target-variance %g",
-        target);
-    assert_near(SIX_CITY_LOG_EVIDENCE - number_at(result, "elbo.value"), 3 * target / 8,
-                target / 8 + elbo_tolerance(result));
+    assert_bias_suits(shell_json(0, "mlvb fit " SIX_CITY "--set proposal=prior --method vbil "
+                                    "--inner mc --target-variance 32"),
+                      SIX_CITY_LOG_EVIDENCE, 32);
 }
 
 /* With so few simulations, the plug-in synthetic likelihood would be far off. */
