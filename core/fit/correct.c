@@ -7,6 +7,7 @@
 #include "support/memory.h"
 
 enum { MOST_REFITS = 4, MOST_RETRIES = 2 };
+static const double CHEAP_SECONDS = 0.015;
 
 double *sample_weights(const Rows *sample, double *log_sum) {
     double *weights = NEW(double, sample->count);
@@ -43,7 +44,7 @@ double correct_goal(const Fit *fit) {
     const double seconds = fit_effort(fit, &fit->spent_at_phase).seconds;
     if (fit->settings.draws)
         return fmax((double)fit->settings.draws, 400);
-    return seconds < 0.015 ? 4000 : seconds < 2 ? 2000 : 1000;
+    return seconds < CHEAP_SECONDS ? 4000 : seconds < 2 ? 2000 : 1000;
 }
 
 typedef struct {
@@ -109,6 +110,12 @@ static bool refit(const Fit *fit, const double *weights, double size, Gaussian *
     return ok;
 }
 
+/* By more than the noise of a refit from a sample of this size. */
+static bool differs(const Fit *fit, const Gaussian *next, double size) {
+    return gaussian_divergence(next, &fit->correction.centre) >=
+           0.02 * (double)fit->q.p + lambda_size(fit->q.p) / fmax(size, 50);
+}
+
 /* The first draws show whether the proposal will do. If so they are kept. */
 static void review_proposal(Fit *fit, double *weights, double size) {
     Correction *state = &fit->correction;
@@ -119,9 +126,8 @@ static void review_proposal(Fit *fit, double *weights, double size) {
     if (state->settled)
         return;
     Gaussian next = gaussian_create(fit->q.p);
-    state->settled = !refit(fit, weights, size, &next) ||
-                     (state->refits > 0 && gaussian_divergence(&next, &state->centre) <
-                                               0.02 * p + lambda_size(fit->q.p) / fmax(size, 50));
+    state->settled =
+        !refit(fit, weights, size, &next) || (state->refits > 0 && !differs(fit, &next, size));
     if (!state->settled) {
         gaussian_copy(&state->centre, &next);
         state->freedom = fmin(floor(4 + p / 2), MOST_FREEDOM);
@@ -131,12 +137,17 @@ static void review_proposal(Fit *fit, double *weights, double size) {
     gaussian_free(&next);
 }
 
-/* Heavy-tailed weights come from the proposal or from the likelihood's noise: treat both. */
+/* Heavy-tailed weights come from the proposal or from the likelihood's noise: treat both. Above
+ * k = 1/2 smoothing already clips the posterior's tail, so that is mended too if it comes cheap, or
+ * if the whole sample shows the proposal to be off. */
 static void finish_or_retry(Fit *fit, double *weights, double size, bool exhausted) {
     Correction *state = &fit->correction;
     Gaussian next = gaussian_create(fit->q.p);
-    if (pareto_smooth(weights, fit->sample.count) > PARETO_LIMIT && state->retries < MOST_RETRIES &&
-        !exhausted && fit->converged && refit(fit, weights, size, &next)) {
+    const double k = pareto_smooth(weights, fit->sample.count);
+    if (k > 0.5 && state->retries < MOST_RETRIES && !exhausted && fit->converged &&
+        refit(fit, weights, size, &next) &&
+        (k > PARETO_LIMIT || fit_effort(fit, &fit->spent_at_phase).seconds < CHEAP_SECONDS ||
+         differs(fit, &next, size))) {
         gaussian_copy(&state->centre, &next);
         scale_by(state->centre.root, 1 + 0.25 / sqrt((double)fit->q.p), fit->q.p * fit->q.p);
         state->freedom = fmax(ceil(state->freedom / 2), 3);
