@@ -101,10 +101,11 @@ void levels_note_lookalikes(const mlvb_column *labels, const Source *source) {
     const size_t count = labels->level_count;
     Label *keys = NEW(Label, count);
     for (size_t i = 0; i < count; i++) {
-        const char *level = labels->levels[i];
+        char *skeleton = word_skeleton(labels->levels[i]);
         double value = 0;
-        const bool numeric = strlen(level) <= DBL_DIG && number_read(level, &value);
-        keys[i] = (Label){numeric ? copy_string("") : word_skeleton(level), value, i};
+        if (strlen(skeleton) <= DBL_DIG && number_read(skeleton, &value))
+            *skeleton = '\0';
+        keys[i] = (Label){skeleton, value, i};
     }
     qsort(keys, count, sizeof *keys, by_value_then_text);
     for (size_t i = 1; i < count; i++) {
@@ -120,4 +121,19 @@ void levels_note_lookalikes(const mlvb_column *labels, const Source *source) {
     for (size_t i = 0; i < count; i++)
         free(keys[i].text);
     free(keys);
+}
+
+void levels_note_strays(const mlvb_column *labels, const Source *source) {
+    const char *stray = NULL;
+    size_t words = 0;
+    for (size_t i = 0; i < labels->level_count; i++) {
+        double value = 0;
+        if (!number_read(labels->levels[i], &value) && words++ == 0)
+            stray = labels->levels[i];
+    }
+    if (stray && 10 * words <= labels->level_count)
+        source_note(source, 0,
+                    "column '%s' has the label '%s' among numbers, and it was kept as a level of "
+                    "its own. If it is a slip, correct it.",
+                    excerpt(labels->name).text, excerpt(stray).text);
 }

@@ -160,6 +160,9 @@ size_t table_drop_missing(Table *table, size_t column) {
 }
 
 void table_review(const Table *table, TextList *notes) {
-    for (size_t j = 0; j < table_columns(table); j++)
-        levels_note_lookalikes(&table->columns[j].labels, &(Source){table->name, notes, NULL});
+    const Source source = {table->name, notes, NULL};
+    for (size_t j = 0; j < table_columns(table); j++) {
+        levels_note_lookalikes(&table->columns[j].labels, &source);
+        levels_note_strays(&table->columns[j].labels, &source);
+    }
 }

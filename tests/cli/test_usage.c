@@ -92,6 +92,12 @@ START_TEST(missing_values_are_refused_or_counted) {
     assert_contains(dropped.err, "Dropped 2 rows with missing values, leaving 3");
 }
 
+START_TEST(a_stray_word_among_the_groups_is_noted) {
+    const Outcome outcome = shell("sed '2s/^1,/about 1,/' $DATA/cbpp.csv | mlvb fit glmm --data - "
+                                  "--set family=poisson --set 'formula=incidence ~ (1 | herd)'");
+    assert_contains(outcome.err, "'about 1' among numbers");
+}
+
 /* The plugin starts at 0, which this prior rules out. The posterior is N(0, 1.5 / 4) cut to (1, 2).
  */
 START_TEST(a_prior_narrows_the_bounds) {
@@ -124,6 +130,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, only_the_search_path_is_searched);
     tcase_add_test(tests, a_seed_is_picked_and_reported_and_no_file_written);
     tcase_add_test(tests, missing_values_are_refused_or_counted);
+    tcase_add_test(tests, a_stray_word_among_the_groups_is_noted);
     tcase_add_test(tests, a_prior_narrows_the_bounds);
     tcase_add_test(tests, a_nan_names_the_slot_the_values_and_the_seed);
     tcase_add_test(tests, a_likelihood_of_zero_is_explained);

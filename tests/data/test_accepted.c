@@ -96,6 +96,7 @@ static const Case cases[] = {
     {"\xE4\xE0\n1\n", "\u0434\u0430=1", NULL, {.encoding = "cp1251"}},
     {"g\nMale\nmale.\n", "g=<Male>,<male.>", "look alike"},
     {"g\n\u00E9t\u00E9\ne\u0301te\u0301\n", "g=<\u00E9t\u00E9>,<e\u0301te\u0301>", "look alike"},
+    {"g\n1\n\uFF11\nx\n", "g=<1>,<\uFF11>,<x>", "look alike"},
     {"g\n\u4E00\n\u4E8C\nA+\nA-\n", "g=<\u4E00>,<\u4E8C>,<A+>,<A->"},
 };
 
