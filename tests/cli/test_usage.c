@@ -93,7 +93,7 @@ START_TEST(missing_values_are_refused_or_counted) {
 }
 
 START_TEST(a_stray_word_among_the_groups_is_noted) {
-    const Outcome outcome = shell("sed '2s/^1,/about 1,/' $DATA/cbpp.csv | mlvb fit glmm --data - "
+    const Outcome outcome = shell("sed '2s/1/about 1/' $DATA/cbpp.csv | mlvb fit glmm --data - "
                                   "--set family=poisson --set 'formula=incidence ~ (1 | herd)'");
     assert_contains(outcome.err, "'about 1' among numbers");
 }
