@@ -8,7 +8,8 @@ import sys
 from pathlib import Path
 
 from models import GANDK_SUMMARIES, logistic_data, logistic_reference, numpy_rejection
-from runs import BUILD, ROOT, fit, heading, megabytes, note, on_ranks, output_of, peer, show
+from runs import (BUILD, ROOT, fit, heading, megabytes, note, on_ranks, output_of, peer, show,
+                  side_by_side)
 
 SIX_CITY = ROOT / "tests/data/sixcity.csv"
 SIX_CITY_FORMULA = "resp ~ age + smoke + (1 | id)"
@@ -67,9 +68,11 @@ def gandk() -> None:
 
 def vectors() -> None:
     heading("One inner sample of 4 rows, with its gradient and its random number; then Six City")
-    lines = output_of([str(BUILD / "tests/bench/bench_kernel"),
-                       str(BUILD / "lib/mlvb/plugins/glmm.so"), str(SIX_CITY)]).splitlines()
-    costs = {line.split()[0]: float(line.split()[1]) for line in lines}
+    program = [str(BUILD / "tests/bench/bench_kernel"), str(BUILD / "lib/mlvb/plugins/glmm.so")]
+    costs: dict[str, float] = {}
+    for _ in range(15):  # the least of many, as other work on the machine only adds time
+        for isa, time in map(str.split, output_of([*program, str(SIX_CITY)]).splitlines()):
+            costs[isa] = min(costs.get(isa, math.inf), float(time))
     wholes = {isa: fit([*glmm(SIX_CITY, SIX_CITY_FORMULA), "--isa", isa], 11).seconds
               for isa in costs}
     for isa, cost in costs.items():
@@ -83,11 +86,13 @@ def threads() -> None:
              "5,000 groups of 5": (glmm(*logistic_data(5000, 5, 3)), 11),
              "g-and-k on the DAX": (["gandk", "--data", str(ROOT / "tests/data/dax.csv")], 21)}
     for name, (arguments, repeats) in works.items():
-        # In turn, so that both see the machine in the same state.
-        pairs = [[fit([*arguments, "--threads", count]).seconds for count in "12"]
-                 for _ in range(repeats)]
-        one, two = (statistics.median(pair[k] for pair in pairs) for k in (0, 1))
-        note(name, f"{one:9.3f} s and {two:.3f} s, {one / two:.2f} times faster")
+        single = [*arguments, "--threads", "1"]
+        # In turn, so that all see the machine in the same state.
+        rounds = [(fit(single).seconds, fit([*arguments, "--threads", "2"]).seconds,
+                   side_by_side(single)) for _ in range(repeats)]
+        one, two, pair = (statistics.median(times[k] for times in rounds) for k in range(3))
+        note(name, f"{one:9.3f} s and {two:.3f} s, {one / two:.2f} times faster; "
+                   f"two separate fits gain {2 * one / pair:.2f}")
 
 
 def scale() -> None:
@@ -100,7 +105,9 @@ def scale() -> None:
         first = first if first[0] else (ours.seconds, memory)
         note(f"{groups:,} groups", f"{ours.seconds:9.3f} s, {memory:.0f} MB: "
              f"{ours.seconds / first[0]:.1f} and {memory / first[1]:.1f} times the first")
-    show("glmmTMB, against mlvb", peer("glmmTMB", data, formula), ours, ours)
+    reference = logistic_reference(data, ours, 400)
+    show("mlvb", ours, reference)
+    show("glmmTMB", peer("glmmTMB", data, formula), reference, ours)
 
 
 def wide() -> None:

@@ -4,6 +4,7 @@ import os
 import statistics
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Sequence
@@ -49,6 +50,12 @@ def fit(arguments: Sequence[str], repeats: int = 1, program: Sequence[str] = MLV
     parameters = results[0]["parameters"]
     return Answer(statistics.median(times), [p["q50"] for p in parameters],
                   [p["sd"] for p in parameters], results)
+
+
+def side_by_side(arguments: Sequence[str]) -> float:
+    """The mean time of two fits at once, which shows what the machine's second core is worth."""
+    with ThreadPoolExecutor(2) as pool:
+        return statistics.mean(answer.seconds for answer in pool.map(fit, [arguments] * 2))
 
 
 def megabytes(arguments: Sequence[str]) -> float:
