@@ -8,11 +8,8 @@ foreach(part mutate seeded libfuzzer)
   target_link_libraries(fuzz_${part} PUBLIC test_common)
 endforeach()
 
-set(glmm ${PROJECT_SOURCE_DIR}/plugins/glmm)
-set(formula_sources ${glmm}/arena.c ${glmm}/formula.c ${glmm}/syntax.c)
-
 foreach(name table prior formula)
-  add_library(fuzz_${name}_target OBJECT ${name}.c ${${name}_sources})
+  add_library(fuzz_${name}_target OBJECT ${name}.c)
   target_link_libraries(fuzz_${name}_target PUBLIC test_common)
 
   add_executable(fuzz.${name})
@@ -25,4 +22,4 @@ foreach(name table prior formula)
       -fsanitize=fuzzer fuzz_${name}_target fuzz_mutate fuzz_libfuzzer)
   endif()
 endforeach()
-target_include_directories(fuzz_formula_target PRIVATE ${glmm})
+target_link_libraries(fuzz_formula_target PUBLIC glmm_parser)
