@@ -22,8 +22,8 @@ void session_close(Session *session);
 bool read_assignments(const TextList *lists, const char *option, const Space *space, bool bare,
                       double *values, Error *error);
 
-/* "mlvb: warning: ..." on standard error. */
 /* The table that --data names, or NULL. Only rank 0 reads the file. */
 Table *read_table(const Options *options, TextList *notes, Error *error);
 
+/* "mlvb: warning: ..." on standard error. */
 void print_warnings(const TextList *warnings);

@@ -35,7 +35,6 @@ static void review(Fit *fit, const Assessment *found) {
 /* A mean gradient well above its noise shows that the fit is still on its way. */
 static void restart(Fit *fit, const Assessment *found) {
     window_clear(&fit->window, fit->q.p);
-    fit->climbing.memory = 0;
     fit_move_anchor(fit);
     if (found->drift > 0.5 && fit->tuning.times < 8) {
         climb_reset(fit);
@@ -46,7 +45,7 @@ static void restart(Fit *fit, const Assessment *found) {
 static void judge(Fit *fit) {
     Gaussian average = gaussian_create(fit->q.p);
     const Assessment found = window_assess(&fit->window, 2 * fit->climbing.rate, &average);
-    const bool enough = fit->climbing.memory >= LEAST_STEPS * FULL_RATE;
+    const bool enough = fit->window.rates >= LEAST_STEPS * FULL_RATE;
     const double error = enough && found.most_change < 0.5 ? found.error : INFINITY;
     const bool spent = fit->climbing.steps >= MOST_STEPS ||
                        effort_exhausted(fit, fit_effort(fit, &fit->spent_at_start));
@@ -72,7 +71,7 @@ static void advance(Fit *fit, Stride *stride) {
     if (move.rate > 0) {
         scale_by(gradient, move.rate / state->rate, gaussian_doubles(p));
         window_add(&fit->window, &stride->before, gradient, state->draws);
-        state->memory += state->rate;
+        fit->window.rates += state->rate;
         state->swing += state->steps > 0 ? natural_product(gradient, state->last_gradient, p) : 0;
         state->energy += natural_product(gradient, gradient, p);
         copy_doubles(state->last_gradient, gradient, gaussian_doubles(p));

@@ -113,7 +113,7 @@ static const struct {
     FIELD("rate", climbing.rate),
     FIELD("reach", climbing.reach),
     FIELD("climbing steps", climbing.steps),
-    FIELD("window rates", climbing.memory),
+    FIELD("window rates", window.rates),
     FIELD("best", climbing.best),
     FIELD("best spread", climbing.best_spread),
     FIELD("stalls", climbing.stalls),

@@ -50,6 +50,20 @@ static bool simulate_predictive(Fit *fit, Result *result, Error *error) {
     return ok;
 }
 
+/* estimate_factors, over the first draws of the posterior. */
+static bool weigh_factors(Fit *fit, const Result *result, size_t draws, size_t base, Key key,
+                          size_t effects, double *moments, Error *error) {
+    const Design design = {SCHEME_PLAIN, fit->design.points, .base = base};
+    bool *outside = NEW(bool, draws);
+    const Request request = {min_size(result->draw_count, draws), result->draws, outside,
+                             .key = key};
+    draws_mark_outside(&fit->model->space, request.theta, request.count, outside);
+    const bool ok = fit_adapt(fit, error) &&
+                    estimate_factors(fit->estimator, &design, &request, effects, moments, error);
+    free(outside);
+    return ok;
+}
+
 static bool find_effects(Fit *fit, Result *result, Error *error) {
     const Model *model = fit->model;
     mlvb_effects slots;
@@ -59,14 +73,9 @@ static bool find_effects(Fit *fit, Result *result, Error *error) {
     const size_t entries = model->made.factors * count;
     /* Weights normalised within one theta are biased unless its samples are many. */
     const size_t base = (size_t)exp2(ceil(log2(fmax(4 * (double)fit->design.base, 16))));
-    const Design design = {SCHEME_PLAIN, fit->design.points, .base = base};
-    bool outside[EFFECT_DRAWS];
-    const Request request = {min_size(result->draw_count, EFFECT_DRAWS), result->draws, outside,
-                             .key = fit_key(fit, 3)};
-    draws_mark_outside(&model->space, request.theta, request.count, outside);
     double *moments = NEW(double, model->made.factors + 2 * entries);
-    const bool ok = fit_adapt(fit, error) &&
-                    estimate_factors(fit->estimator, &design, &request, count, moments, error);
+    const bool ok =
+        weigh_factors(fit, result, EFFECT_DRAWS, base, fit_key(fit, 3), count, moments, error);
     Effects *effects = &result->effects;
     effects->mean = NEW(double, entries);
     effects->sd = NEW(double, entries);
@@ -89,14 +98,9 @@ static bool find_noisiest(Fit *fit, Result *result, Error *error) {
     if (fit->settings.m0 || fit->settings.method != METHOD_MLMC ||
         fmax((double)fit->design.base, fit->correction.base) < NOISE_SAMPLES)
         return true;
-    const Design design = {SCHEME_PLAIN, fit->design.points, .base = NOISE_SAMPLES};
-    bool outside[LANES];
-    const Request request = {min_size(result->draw_count, LANES), result->draws, outside,
-                             .key = fit_key(fit, 4)};
-    draws_mark_outside(&fit->model->space, request.theta, request.count, outside);
     double *shares = NEW(double, factors);
-    const bool ok = fit_adapt(fit, error) &&
-                    estimate_factors(fit->estimator, &design, &request, 0, shares, error);
+    const bool ok =
+        weigh_factors(fit, result, LANES, NOISE_SAMPLES, fit_key(fit, 4), 0, shares, error);
     for (size_t factor = 0; ok && factor < factors; factor++)
         if (shares[factor] > result->noisiest.share)
             result->noisiest = (Noisiest){factor, shares[factor]};

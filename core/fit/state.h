@@ -51,7 +51,6 @@ typedef struct {
 typedef struct {
     double draws, rate, reach;
     double steps;             /* in this phase */
-    double memory;            /* the sum of the rates in the window */
     double stalls;            /* steps of the search since its best */
     double best, best_spread; /* of the residuals there */
     Gaussian best_q;

@@ -14,7 +14,8 @@ Window window_create(size_t p) {
 void window_free(Window *window) { free(window->iterates); }
 
 void window_clear(Window *window, size_t p) {
-    window->steps = window->weight = window->weight_squares = window->gradient_squares = 0;
+    *window = (Window){
+        .iterates = window->iterates, .gradients = window->gradients, .spread = window->spread};
     fill_doubles(window->iterates, 0, 3 * gaussian_doubles(p));
 }
 

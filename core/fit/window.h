@@ -5,6 +5,7 @@
 
 typedef struct {
     double steps, weight, weight_squares, gradient_squares;
+    double rates;      /* of the steps, summed by a caller that has them */
     double *iterates;  /* sum of w q */
     double *gradients; /* sum of w g */
     double *spread;    /* sum of w^2 g */
