@@ -18,6 +18,7 @@ static const struct {
     {SHAPES "--set idle=1 --set stray=3", 3, "far from anything", "change them"},
     {SHAPES "--set observed=12", 0, "far out in the tail of its prior", "--prior 't_1="},
     {SHAPES "--set idle=12", 0, "the kernel is wide", "--widening"},
+    {SHAPES "--set idle=90 --set stray=0.2 --draws 400", 3, "the kernel is wide", "--widening"},
 };
 
 START_TEST(a_doubt_names_its_cause_and_remedy) {

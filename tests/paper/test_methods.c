@@ -88,6 +88,7 @@ START_TEST(a_quarter_of_the_target_variance_takes_four_times_the_samples) {
         1);
     assert_bias_suits(loose, toy_log_evidence(0.2), 0.4);
     assert_bias_suits(tight, toy_log_evidence(0.2), 0.1);
+    ck_assert_double_lt(elbo_gap(tight, 0.2), elbo_gap(loose, 0.2) - elbo_tolerance(loose));
 }
 
 START_TEST(the_bias_is_about_half_the_target_variance) {
