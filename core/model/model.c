@@ -24,6 +24,7 @@ static void reset(Model *model) {
     space_free(&model->space);
     text_list_free(&model->summary_names);
     text_list_free(&model->warnings);
+    text_list_free(&model->notes);
 }
 
 static Setup call_create(Model *model, bool drop_missing, Error *error) {

@@ -25,6 +25,7 @@ typedef struct {
     Table *table; /* NULL without data */
     size_t dropped_rows;
     TextList warnings;
+    TextList notes; /* how the input was read, with no doubt implied */
 } Model;
 
 /* Starts a zeroed model, which takes over `table`. The plugin and options must outlive it. After

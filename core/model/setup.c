@@ -135,6 +135,11 @@ static void warn(mlvb_setup *services, const char *message) {
         text_list_add(&((Setup *)services)->model->warnings, "%s", message);
 }
 
+static void note(mlvb_setup *services, const char *message) {
+    if (message)
+        text_list_add(&((Setup *)services)->model->notes, "%s", message);
+}
+
 static int refuse(mlvb_setup *services, const char *message) {
     Setup *setup = (Setup *)services;
     error_set(setup->error, STATUS_USAGE, "%s: %s", setup->model->plugin->slots.name,
@@ -152,7 +157,8 @@ Setup setup_open(Model *model, bool drop_missing, Error *error) {
                                  .declare = declare,
                                  .observe = observe,
                                  .warn = warn,
-                                 .refuse = refuse};
+                                 .refuse = refuse,
+                                 .note = note};
     return (Setup){
         .services = services, .model = model, .error = error, .drop_missing = drop_missing};
 }

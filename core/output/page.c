@@ -115,6 +115,14 @@ void page_table(Text *html, const TextList *cells, const char *alignment) {
     text_printf(html, "</table></div>\n");
 }
 
+void page_notes(Text *html, const TextList *notes) {
+    for (size_t i = 0; i < notes->count; i++) {
+        text_printf(html, "<p>Note: ");
+        append_words(html, notes->items[i]);
+        text_printf(html, "</p>\n");
+    }
+}
+
 void page_command(Text *html, const char *command) {
     text_printf(html, "<pre>");
     append_words(html, command);

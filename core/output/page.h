@@ -19,6 +19,9 @@ void page_element(Text *html, const char *tag, const char *text);
 /* `cells` and `alignment` are as for columns_append. The first row is the heading. */
 void page_table(Text *html, const TextList *cells, const char *alignment);
 
+/* A paragraph for each note on a table. */
+void page_notes(Text *html, const TextList *notes);
+
 /* A line for the shell, to be copied. */
 void page_command(Text *html, const char *command);
 

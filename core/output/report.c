@@ -22,6 +22,7 @@ static void append_table(const Result *result, Text *html) {
     }
     page_table(html, &cells, "lrrrrrl");
     text_list_free(&cells);
+    page_notes(html, &result->model->notes);
     describe_figures(result, true, &cells);
     page_figures(html, &cells);
     text_list_free(&cells);

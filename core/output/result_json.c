@@ -235,6 +235,7 @@ json_t *result_json(const Result *result, const RunInfo *info) {
         {"kernel", kernel_json(result)},
         {"cost", OBJECT(cost)},
         {"warnings", json_texts(&result->warnings)},
+        {"notes", json_texts(&result->model->notes)},
         {"settings", settings_json(result, info)},
     };
     return OBJECT(members);

@@ -42,6 +42,16 @@ static void append_table(Text *text, const Result *result, bool utf8) {
     text_list_free(&cells);
 }
 
+static void append_notes(Text *text, const TextList *notes) {
+    for (size_t i = 0; i < notes->count; i++) {
+        Text note = {0};
+        text_printf(&note, "Note: %s", notes->items[i]);
+        paragraph_append(text, note.data);
+        text_free(&note);
+    }
+    text_printf(text, "%s", notes->count ? "\n" : "");
+}
+
 static void append_figures(Text *text, const Result *result, bool utf8) {
     TextList priors = {0};
     TextList cells = {0};
@@ -78,6 +88,7 @@ void summary_print(FILE *out, const Result *result) {
     text_printf(&text, "\n\n");
     append_table(&text, result, utf8);
     text_printf(&text, "\n");
+    append_notes(&text, &result->model->notes);
     append_figures(&text, result, utf8);
     text_printf(&text, "\n");
     append_verdict(&text, result);

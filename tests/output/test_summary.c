@@ -60,6 +60,15 @@ START_TEST(shows_every_figure_that_exists) {
     free(text);
 }
 
+START_TEST(prints_notes_under_the_table) {
+    Example *example = example_create(2);
+    text_list_add(&example->model.notes, "'Yes' counts as the success.");
+    char *text = summary_of(example, "C");
+    assert_contains(text, "\n\nNote: 'Yes' counts as the success.\n\nPriors");
+    assert_contains(text, "Converged.");
+    free(text);
+}
+
 START_TEST(is_ascii_in_other_locales) {
     char *text = summary_of(example_create(2), "C");
     for (const char *c = text; *c; c++)
@@ -98,6 +107,7 @@ START_TEST(stays_aligned_and_harmless) {
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, digits_follow_the_error, 0, COUNT_OF(roundings));
     tcase_add_test(tests, shows_every_figure_that_exists);
+    tcase_add_test(tests, prints_notes_under_the_table);
     tcase_add_test(tests, is_ascii_in_other_locales);
     tcase_add_test(tests, says_what_is_wrong);
     tcase_add_test(tests, stays_aligned_and_harmless);

@@ -124,6 +124,10 @@ struct mlvb_setup {
     /* The data or settings will not do: name the cause and the remedy. Returns nonzero, for
      * `return setup->refuse(setup, "...")`. */
     int (*refuse)(mlvb_setup *setup, const char *message);
+
+    /* How the data or settings were read, with no doubt implied; shown under the table. The first
+     * release lacks it: mlvb_note checks. */
+    void (*note)(mlvb_setup *setup, const char *message);
 };
 
 /* How much one sample of a factor takes and makes. v holds the normals, then the uniforms. Put the

@@ -72,6 +72,22 @@ mlvb_refuse(mlvb_setup *setup, const char *format, ...) {
     return 1;
 }
 
+/* setup->note with a printf format. It does nothing under a host that takes no notes. */
+#if defined(__GNUC__)
+__attribute__((format(printf, 2, 3)))
+#endif
+static inline void
+mlvb_note(mlvb_setup *setup, const char *format, ...) {
+    if (setup->size < offsetof(mlvb_setup, note) + sizeof setup->note || !setup->note)
+        return;
+    char message[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    setup->note(setup, message);
+}
+
 /* The numbers in a column, setup->rows of them, which last until `destroy`. */
 static inline const double *mlvb_numbers(mlvb_setup *setup, const char *name) {
     const mlvb_column *column = setup->column(setup, name, MLVB_COLUMN_NUMBERS);
