@@ -5,7 +5,8 @@ if(NOT TARGET mlvb::sdk) # built alone, against an installed SDK
   find_package(mlvb REQUIRED)
 endif()
 
-mlvb_add_plugin(glmm
-  SOURCES arena.c design.c formula.c generate.c mode.c model.c pack.c parameters.c plugin.c
-    regression.c response.c separation.c start.c survey.c syntax.c variable.c
-  VECTOR_SOURCES kernel.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c */*.c)
+file(GLOB vector_sources CONFIGURE_DEPENDS kernel/*.c)
+list(REMOVE_ITEM sources ${vector_sources})
+mlvb_add_plugin(glmm SOURCES ${sources} VECTOR_SOURCES ${vector_sources})
+target_include_directories(glmm PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

@@ -2,10 +2,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "generate.h"
-#include "kernel.h"
-#include "mode.h"
-#include "parameters.h"
+#include "diagnose/separation.h"
+#include "diagnose/slopes.h"
+#include "kernel/kernel.h"
+#include "model/generate.h"
+#include "model/mode.h"
+#include "model/read.h"
+#include "start/parameters.h"
 
 MLVB_VECTOR_DECLARE(const Kernel, kernel);
 

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "formula.h"
+#include "formula/formula.h"
 #include "fuzz/target.h"
 #include "support/text.h"
 

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "common/suite.h"
-#include "formula.h"
+#include "formula/formula.h"
 #include "sampling/random.h"
 #include "support/memory.h"
 #include "support/text.h"
