@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "data/given.h"
 #include "data/levels.h"
 #include "data/number.h"
 #include "data/word.h"
@@ -9,12 +10,17 @@
 /* With more labels than this that start like numbers, a column is a damaged measurement. */
 enum { MOST_NUMERIC_LABELS = 20 };
 
+bool column_is_missing(const Column *column, size_t row) {
+    return column->given.values ? isnan(column_given(column, row))
+                                : word_is_missing(column_cell(column, row));
+}
+
 static bool check_complete(const Column *column, const Source *source) {
     const size_t rows = column->layout->row_count;
     size_t missing = 0;
     size_t first = 0;
     for (size_t row = rows; row-- > 0;) {
-        if (word_is_missing(column_cell(column, row))) {
+        if (column_is_missing(column, row)) {
             missing++;
             first = row;
         }
@@ -27,7 +33,7 @@ static bool check_complete(const Column *column, const Source *source) {
                       "column '%s' is missing in every row, so --drop-missing would leave none. "
                       "Fill it in, or leave it out of the model.",
                       excerpt(column->name).text);
-    const char *cell = column_cell(column, first);
+    const char *cell = column->given.values ? "NaN" : column_cell(column, first);
     return !missing ||
            REFUSE(source, column_line(column, first),
                   "column '%s' has a missing value (%s). Fill it in, or pass --drop-missing to "
@@ -79,7 +85,32 @@ static bool is_factor(Column *column, size_t numbers) {
     return numeric <= MOST_NUMERIC_LABELS;
 }
 
+/* Some programs quote every cell, and then even a measurement is in quotes. */
+static bool quotes_everything(const Grid *grid, const Record *record) {
+    bool has_fraction = false;
+    for (size_t j = 0; j < record->count; j++) {
+        const char *cell = grid_cell(grid, record, j);
+        double value = 0;
+        if (*cell && !grid_is_quoted(grid, record, j))
+            return false;
+        has_fraction |= number_read(cell, &value) && value != trunc(value);
+    }
+    return has_fraction;
+}
+
+static bool is_quoted(const Column *column) {
+    for (size_t row = 0; row < column->layout->row_count; row++) {
+        const Record *record = &column->layout->rows[row];
+        if (!grid_is_quoted(column->grid, record, column->cell) ||
+            (row < SAMPLE_RECORDS && quotes_everything(column->grid, record)))
+            return false;
+    }
+    return true;
+}
+
 const mlvb_column *column_read(Column *column, int32_t as, const Source *source) {
+    if (column->given.values)
+        return check_complete(column, source) ? given_read(column, as, source) : NULL;
     if (as == MLVB_COLUMN_LABELS)
         return check_complete(column, source) ? read_labels(column) : NULL;
     if (column->numbers.values)
@@ -89,7 +120,8 @@ const mlvb_column *column_read(Column *column, int32_t as, const Source *source)
     size_t first_bad = 0;
     const size_t numbers = parse_numbers(column, values, &first_bad);
     if (rows && numbers == rows && !column->unclear.length) {
-        column->numbers = (mlvb_column){sizeof(mlvb_column), column->name, rows, values, 0, NULL};
+        column->numbers = column_of(column, values);
+        column->numbers.traits = is_quoted(column) ? MLVB_TRAIT_QUOTED : 0;
         return &column->numbers;
     }
     free(values);

@@ -1,8 +1,6 @@
 #include "data/csv_write.h"
 
 #include <csv.h>
-#include <float.h>
-#include <math.h>
 #include <string.h>
 
 #include "data/number.h"
@@ -35,18 +33,6 @@ void csv_append_name(Text *text, const char *name) {
 }
 
 void csv_append_number(Text *text, double value) {
-    if (!isfinite(value)) {
-        text_printf(text, "%s", isnan(value) ? "NaN" : value > 0 ? "Inf" : "-Inf");
-        return;
-    }
-    /* Any decimal of DBL_DIG digits survives a normal double, and %g drops its trailing zeros. */
-    char digits[32];
-    const locale_t previous = uselocale(number_locale());
-    for (int count = isnormal(value) ? DBL_DIG : 1; count <= DBL_DECIMAL_DIG; count++) {
-        snprintf(digits, sizeof digits, "%.*g", count, value);
-        if (strtod(digits, NULL) == value)
-            break;
-    }
-    uselocale(previous);
-    text_append(text, digits, strlen(digits));
+    const Numerals numerals = number_spell(value);
+    text_append(text, numerals.text, strlen(numerals.text));
 }

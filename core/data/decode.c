@@ -101,6 +101,15 @@ static Conversion convert(const char *bytes, size_t length, const char *encoding
     return length || text->length < converted ? INVALID_BYTES : CONVERTED;
 }
 
+bool is_utf8(const char *string) {
+    const size_t length = strlen(string);
+    Text text = {0};
+    const bool valid =
+        is_ascii(string, length) || convert(string, length, "UTF-8", &text) == CONVERTED;
+    text_free(&text);
+    return valid;
+}
+
 static bool convert_from(const char *bytes, size_t length, const char *encoding, Text *text,
                          const Source *source) {
     /* A suffix such as //IGNORE would have iconv drop bytes silently. */

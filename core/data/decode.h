@@ -8,3 +8,5 @@
  * detect it. A byte-order mark overrides it. */
 bool decode(const char *bytes, size_t length, const char *encoding, Text *text,
             const Source *source);
+
+bool is_utf8(const char *string);

@@ -16,7 +16,7 @@ typedef struct {
 
 /* A fault only ends the sample early. It is reported if this separator is chosen. */
 static void split_sample(Grid *grid, const char *text, char separator) {
-    grid_split(grid, text, separator, SAMPLE_RECORDS, &(Source){"", NULL, &(Error){0}});
+    grid_split(grid, text, separator, SAMPLE_RECORDS, &(Source){.name = "", .error = &(Error){0}});
 }
 
 /* As the first part of `1 "a;b"` does, if it is split at the semicolon. */
@@ -93,7 +93,7 @@ typedef struct {
 } Pairs;
 
 static bool is_split_number(const Grid *grid, const Record *record) {
-    if (record->count != 2 || record->quoted)
+    if (record->count != 2 || grid_is_quoted(grid, record, 0))
         return false;
     Text joined = {0};
     text_printf(&joined, "%s,%s", grid_cell(grid, record, 0), grid_cell(grid, record, 1));

@@ -16,6 +16,7 @@ typedef struct {
     bool among_data;  /* some record so far held a number */
     Tally empty_rows; /* since the last record */
     size_t line;
+    const char *cursor; /* in the line, where its next cell starts; NULL if it has no quotes */
     Text scratch;
 } Splitter;
 
@@ -38,6 +39,21 @@ static const char *trim(const char *cell, size_t *length) {
     return cell;
 }
 
+/* libcsv does not tell whether a cell was in quotes, so a cursor follows it along the line. */
+static bool pass_cell(Splitter *splitter) {
+    const char separator = splitter->grid->separator;
+    const char *at = splitter->cursor;
+    if (!at)
+        return false;
+    while (is_blank(*at) && (*at != separator || separator == ' '))
+        at++;
+    const bool quoted = *at == '"';
+    for (bool inside = false; *at != '\n' && (inside || *at != separator); at++)
+        inside ^= quoted && *at == '"';
+    splitter->cursor = *at == '\n' ? NULL : at + 1;
+    return quoted;
+}
+
 /* `cell` is NULL if it is empty and has no quotes. */
 static void add_cell(void *cell, size_t length, void *context) {
     Splitter *splitter = context;
@@ -47,7 +63,9 @@ static void add_cell(void *cell, size_t length, void *context) {
     if (grid->cell_count == grid->cell_capacity) {
         grid->cell_capacity = 2 * grid->cell_capacity + 1024;
         grid->starts = reallocate(grid->starts, grid->cell_capacity, sizeof *grid->starts);
+        grid->quoted = reallocate(grid->quoted, grid->cell_capacity, sizeof *grid->quoted);
     }
+    grid->quoted[grid->cell_count] = pass_cell(splitter);
     grid->starts[grid->cell_count++] = (uint32_t)grid->store_length;
     const char *start = trim(cell ? cell : "", &length);
     char *copy = grid->store + grid->store_length;
@@ -66,7 +84,7 @@ static void keep_record(Splitter *splitter) {
     Grid *grid = splitter->grid;
     const Record *record = &splitter->record;
     /* A lone "" is how pandas writes a missing value in a file of one column. */
-    if (!grid_extent(grid, record) && !(record->count == 1 && record->quoted)) {
+    if (!grid_extent(grid, record) && !(record->count == 1 && grid_is_quoted(grid, record, 0))) {
         tally(&splitter->empty_rows, splitter->among_data, record->line);
         grid->cell_count = record->first;
         return;
@@ -139,10 +157,12 @@ static bool split_line(Splitter *splitter, const char *line, size_t length, cons
     if (grid->separator == ' ')
         line = without_tabs(&splitter->scratch, line, length);
     if (!splitter->open) {
-        splitter->record =
-            (Record){(uint32_t)grid->cell_count, 0, (uint32_t)splitter->line, *start == '"'};
-        csv_set_quote(&splitter->parser, has_quoted_cell(line, length, grid->separator) ? '"' : 0);
+        splitter->record = (Record){(uint32_t)grid->cell_count, 0, (uint32_t)splitter->line};
+        splitter->cursor = has_quoted_cell(line, length, grid->separator) ? line : NULL;
+        csv_set_quote(&splitter->parser, splitter->cursor ? '"' : 0);
         splitter->open = true;
+    } else {
+        splitter->cursor = NULL; /* past a line break, no cell counts as quoted */
     }
     /* libcsv's buffer grows by a fixed step, which would be slow for a huge cell. */
     csv_set_blk_size(&splitter->parser, length + csv_get_buffer_size(&splitter->parser));
@@ -189,6 +209,7 @@ bool grid_split(Grid *grid, const char *text, char separator, size_t most, const
 void grid_free(Grid *grid) {
     free(grid->store);
     free(grid->starts);
+    free(grid->quoted);
     free(grid->records);
     *grid = (Grid){0};
 }

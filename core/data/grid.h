@@ -15,7 +15,6 @@ enum { SAMPLE_RECORDS = 100 };
 typedef struct {
     uint32_t first, count; /* its cells */
     uint32_t line;         /* where it starts in the file */
-    bool quoted;           /* its first cell is */
 } Record;
 
 /* Lines that were passed over: how many, and the first. */
@@ -28,6 +27,7 @@ typedef struct {
     char *store;    /* the cells, trimmed, each ending in NUL; and an empty one after them */
     size_t store_length;
     uint32_t *starts;
+    bool *quoted; /* for each cell */
     size_t cell_count, cell_capacity;
     Record *records; /* all but comments and empty rows */
     size_t record_count, record_capacity;
@@ -53,6 +53,10 @@ static inline size_t grid_sample_size(const Grid *grid) {
 static inline char *grid_cell(const Grid *grid, const Record *record, size_t cell) {
     return grid->store +
            (cell < record->count ? grid->starts[record->first + cell] : grid->store_length);
+}
+
+static inline bool grid_is_quoted(const Grid *grid, const Record *record, size_t cell) {
+    return cell < record->count && grid->quoted[record->first + cell];
 }
 
 /* The number of cells up to the record's last that is not empty. */

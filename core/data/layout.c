@@ -25,7 +25,7 @@ static const Record *header_in_remark(const Grid *grid, Grid *remark) {
     if (!text)
         return NULL;
     grid_split(remark, text + strspn(text, "#"), grid->separator, 1,
-               &(Source){"", NULL, &(Error){0}});
+               &(Source){.name = "", .error = &(Error){0}});
     const Record *record = remark->records;
     if (!record || record->line != 1 || record->count != grid->records->count)
         return NULL;
@@ -67,7 +67,8 @@ static bool has_row_names(const Layout *layout, const Grid *grid, size_t named) 
         for (const Record *above = layout->rows; above < row; above++)
             if (strcmp(name, grid_cell(grid, above, 0)) == 0)
                 return false;
-        if (row->quoted || (grid->separator != ',' && !word_starts_like_number(name)))
+        if (grid_is_quoted(grid, row, 0) ||
+            (grid->separator != ',' && !word_starts_like_number(name)))
             continue;
         double number = 0;
         if (name[strspn(name, "0123456789")] || !number_read(name, &number) || number <= previous ||

@@ -86,7 +86,10 @@ mlvb_column levels_encode(const Column *column) {
         codes[row] = (double)level_of[(size_t)codes[row]];
     free(level_of);
     free(labels);
-    return (mlvb_column){sizeof(mlvb_column), column->name, rows, codes, level_count, levels};
+    mlvb_column encoded = column_of(column, codes);
+    encoded.level_count = level_count;
+    encoded.levels = levels;
+    return encoded;
 }
 
 void levels_free(mlvb_column *labels) {

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -177,4 +178,21 @@ void number_make_plain(char *cell, char decimal) {
             *out++ = *at;
     }
     *out = '\0';
+}
+
+Numerals number_spell(double value) {
+    if (isnan(value))
+        return (Numerals){"NaN"};
+    if (isinf(value))
+        return value > 0 ? (Numerals){"Inf"} : (Numerals){"-Inf"};
+    /* Any decimal of DBL_DIG digits survives a normal double, and %g drops its trailing zeros. */
+    Numerals numerals;
+    const locale_t previous = uselocale(number_locale());
+    for (int count = isnormal(value) ? DBL_DIG : 1; count <= DBL_DECIMAL_DIG; count++) {
+        snprintf(numerals.text, sizeof numerals.text, "%.*g", count, value);
+        if (strtod(numerals.text, NULL) == value)
+            break;
+    }
+    uselocale(previous);
+    return numerals;
 }

@@ -24,5 +24,11 @@ Spelling number_spelling(const char *cell);
  * longer: with a point, an ASCII minus and no thousands separators. */
 void number_make_plain(char *cell, char decimal);
 
+/* The shortest digits that read back as the same double; or else NaN, Inf or -Inf. */
+typedef struct {
+    char text[32];
+} Numerals;
+Numerals number_spell(double value);
+
 /* The C locale, whatever a plugin has passed to setlocale. */
 locale_t number_locale(void);

@@ -6,7 +6,7 @@ static Text locate(const Source *source, size_t line, const char *format, va_lis
     Text message = {0};
     text_printf(&message, "%s", source->name);
     if (line)
-        text_printf(&message, ", line %zu", line);
+        text_printf(&message, ", %s %zu", source->in_memory ? "row" : "line", line);
     text_printf(&message, ": ");
     text_vprintf(&message, format, arguments);
     return message;

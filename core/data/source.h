@@ -8,6 +8,7 @@ typedef struct {
     const char *name;
     TextList *notes;
     Error *error;
+    bool in_memory; /* it has rows rather than lines */
 } Source;
 
 /* Records a usage error at this line, or for line 0 in the file as a whole. */

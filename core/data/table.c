@@ -6,8 +6,10 @@
 #include "data/decimal.h"
 #include "data/decode.h"
 #include "data/dialect.h"
+#include "data/given.h"
 #include "data/levels.h"
 #include "data/word.h"
+#include "support/hash.h"
 
 struct Table {
     char *name;
@@ -15,6 +17,10 @@ struct Table {
     Layout layout;
     Column *columns;
 };
+
+static Source source_of(const Table *table, TextList *notes, Error *error) {
+    return (Source){table->name, notes, error, table->columns->given.values != NULL};
+}
 
 static bool check_options(const TableOptions *options, Error *error) {
     if (options->separator && !strchr(",;|:~^!/&@ \t", options->separator))
@@ -35,7 +41,7 @@ static bool check_size(size_t length, const Source *source) {
 
 Table *table_parse(const char *bytes, size_t length, const char *name, const TableOptions *options,
                    TextList *notes, Error *error) {
-    const Source source = {name, notes, error};
+    const Source source = {.name = name, .notes = notes, .error = error};
     Table *table = NEW(Table, 1);
     table->name = copy_string(name);
     Text text = {0};
@@ -61,12 +67,42 @@ Table *table_parse(const char *bytes, size_t length, const char *name, const Tab
     return table;
 }
 
+Table *table_from_columns(const GivenColumn *columns, size_t count, const char *name,
+                          Error *error) {
+    const Source source = {.name = name, .error = error, .in_memory = true};
+    if (!columns || !count || count > TABLE_MAX_COLUMNS) {
+        source_error(&source, 0,
+                     "there must be from 1 to %d columns. Give those that the model uses.",
+                     TABLE_MAX_COLUMNS);
+        return NULL;
+    }
+    if (!given_check(columns, count, &source))
+        return NULL;
+    Table *table = NEW(Table, 1);
+    Layout *layout = &table->layout;
+    table->name = copy_string(name);
+    layout->row_count = columns->rows;
+    layout->rows = table->grid.records = NEW(Record, layout->row_count);
+    for (uint32_t row = 0; row < layout->row_count; row++)
+        layout->rows[row] = (Record){.first = row, .line = row + 1};
+    table->columns = NEW(Column, count);
+    for (size_t j = 0; j < count; j++) {
+        text_list_add(&layout->names, "%s", columns[j].name);
+        table->columns[j] = (Column){.name = table_column_name(table, j),
+                                     .layout = layout,
+                                     .cell = j,
+                                     .given = given_copy(&columns[j])};
+    }
+    return table;
+}
+
 void table_free(Table *table) {
     if (!table)
         return;
     for (size_t j = 0; table->columns && j < table_columns(table); j++) {
         column_forget(&table->columns[j]);
         text_free(&table->columns[j].unclear);
+        given_free(&table->columns[j].given);
     }
     free(table->columns);
     layout_free(&table->layout);
@@ -83,8 +119,34 @@ const char *table_column_name(const Table *table, size_t column) {
 }
 
 const char *table_cell(const Table *table, size_t row, size_t column) {
+    if (table->columns[column].given.values)
+        return given_cell(&table->columns[column], row);
     const char *cell = column_cell(&table->columns[column], row);
     return word_is_missing(cell) ? "" : cell;
+}
+
+bool table_has_missing(const Table *table, size_t column) {
+    for (size_t row = 0; row < table_rows(table); row++)
+        if (column_is_missing(&table->columns[column], row))
+            return true;
+    return false;
+}
+
+static uint64_t hash_cell(uint64_t hash, const Table *table, size_t row, size_t j) {
+    const Column *column = &table->columns[j];
+    /* Spelling a number would take longer than a quick fit. */
+    if (column->given.values && !column->given.levels.count && !column_is_missing(column, row))
+        return hash_bytes(hash, &(double){column_given(column, row)}, sizeof(double));
+    const char *cell = table_cell(table, row, j);
+    return hash_bytes(hash, cell, strlen(cell) + 1);
+}
+
+uint64_t table_hash(const Table *table) {
+    uint64_t hash = HASH_START;
+    for (size_t row = 0; row < table_rows(table); row++)
+        for (size_t j = 0; j < table_columns(table); j++)
+            hash = hash_cell(hash, table, row, j);
+    return hash;
 }
 
 /* Returns how many columns answer to the name, and gives the first two. */
@@ -117,7 +179,7 @@ static Hint suggest(const Table *table, const char *name) {
 }
 
 bool table_find(const Table *table, const char *name, size_t *column, Error *error) {
-    const Source source = {table->name, NULL, error};
+    const Source source = source_of(table, NULL, error);
     const size_t line = table->layout.header_line;
     size_t found[2] = {0, 0};
     const size_t count = match(table, name, found);
@@ -136,21 +198,23 @@ bool table_find(const Table *table, const char *name, size_t *column, Error *err
                       excerpt(table_column_name(table, found[0])).text,
                       table->columns[found[1]].cell + 1,
                       excerpt(table_column_name(table, found[1])).text, excerpt(name).text);
-    return REFUSE(&source, line, "%s no column '%s'.%s",
-                  line ? "the header has"
-                       : "no line of names stands above the numbers, so there is",
-                  excerpt(name).text, suggest(table, name).text);
+    const char *place = source.in_memory ? "there is"
+                        : line           ? "the header has"
+                                         : "no line of names stands above the numbers, so there is";
+    return REFUSE(&source, line, "%s no column '%s'.%s", place, excerpt(name).text,
+                  suggest(table, name).text);
 }
 
 const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *error) {
-    return column_read(&table->columns[column], as, &(Source){table->name, NULL, error});
+    const Source source = source_of(table, NULL, error);
+    return column_read(&table->columns[column], as, &source);
 }
 
 size_t table_drop_missing(Table *table, size_t column) {
     Layout *layout = &table->layout;
     size_t kept = 0;
     for (size_t row = 0; row < layout->row_count; row++)
-        if (*table_cell(table, row, column))
+        if (!column_is_missing(&table->columns[column], row))
             layout->rows[kept++] = layout->rows[row];
     const size_t dropped = layout->row_count - kept;
     layout->row_count = kept;
@@ -160,7 +224,7 @@ size_t table_drop_missing(Table *table, size_t column) {
 }
 
 void table_review(const Table *table, TextList *notes) {
-    const Source source = {table->name, notes, NULL};
+    const Source source = source_of(table, notes, NULL);
     for (size_t j = 0; j < table_columns(table); j++) {
         levels_note_lookalikes(&table->columns[j].labels, &source);
         levels_note_strays(&table->columns[j].labels, &source);

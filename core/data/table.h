@@ -21,14 +21,33 @@ typedef struct {
 /* `name` is for messages. What the reader skipped or assumed is added to `notes`. */
 Table *table_parse(const char *bytes, size_t length, const char *name, const TableOptions *options,
                    TextList *notes, Error *error);
+
+/* A column in the caller's memory. NaN is a missing value, and so is an empty label. */
+typedef struct {
+    const char *name;
+    size_t rows;
+    const double *values; /* the numbers, or for labels each row's index into `levels` */
+    size_t level_count;   /* 0 for numbers */
+    const char *const *levels;
+} GivenColumn;
+
+/* Copies the columns, and guesses nothing: numbers keep every bit, and labels stay labels, in the
+ * caller's order. `name` is for messages. */
+Table *table_from_columns(const GivenColumn *columns, size_t count, const char *name, Error *error);
+
 void table_free(Table *table);
 
 size_t table_rows(const Table *table);
 size_t table_columns(const Table *table);
 const char *table_column_name(const Table *table, size_t column);
 /* A cell as UTF-8, with a decimal point in numbers, and "" if it is missing. It is valid until
- * the table changes. */
+ * the table changes or this thread asks for another. */
 const char *table_cell(const Table *table, size_t row, size_t column);
+
+bool table_has_missing(const Table *table, size_t column);
+
+/* A fingerprint of the rows, whatever the file's dialect. Checkpoints hold it. */
+uint64_t table_hash(const Table *table);
 
 /* Whether any column answers to this name, or for NULL whether there is just one. */
 bool table_has(const Table *table, const char *name);

@@ -159,13 +159,5 @@ size_t model_threads(const Model *model, size_t wanted) {
 }
 
 uint64_t model_data_hash(const Model *model) {
-    const Table *table = model->table;
-    uint64_t hash = HASH_START;
-    for (size_t row = 0; table && row < table_rows(table); row++) {
-        for (size_t column = 0; column < table_columns(table); column++) {
-            const char *cell = table_cell(table, row, column);
-            hash = hash_bytes(hash, cell, strlen(cell) + 1);
-        }
-    }
-    return hash;
+    return model->table ? table_hash(model->table) : HASH_START;
 }

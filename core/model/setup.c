@@ -32,13 +32,6 @@ static double number(mlvb_setup *services, const char *name) {
     return value;
 }
 
-static bool has_gaps(const Table *table, size_t column) {
-    for (size_t row = 0; row < table_rows(table); row++)
-        if (!*table_cell(table, row, column))
-            return true;
-    return false;
-}
-
 static const mlvb_column *column(mlvb_setup *services, const char *name, int32_t as) {
     Setup *setup = (Setup *)services;
     Table *table = setup->model->table;
@@ -52,7 +45,7 @@ static const mlvb_column *column(mlvb_setup *services, const char *name, int32_t
         plugin_fault(setup, name, "is asked for as something other than MLVB_COLUMN_*");
     if (setup->error->status || setup->found_gaps || !table_find(table, name, &index, setup->error))
         return NULL;
-    if (setup->drop_missing && has_gaps(table, index)) {
+    if (setup->drop_missing && table_has_missing(table, index)) {
         setup->found_gaps = true;
         setup->gap_column = index;
         return NULL;

@@ -89,7 +89,22 @@ START_TEST(dropping_rows_drops_their_levels_and_keeps_line_numbers) {
     table_free(table);
 }
 
+START_TEST(numbers_in_quotes_are_marked) {
+    static const char *const texts[] = {"\"a\",\"b\",\"c\"\n\"1\",2,\"x,\"\"\"\n\"2\",\"3\",y\n",
+                                        "c b a\n\"x y\"  2 \"1\"\nz 3\t\"2\"\n"};
+    Table *table = accepted(texts[_i]);
+    Error error = {0};
+    ck_assert_uint_eq(table_read(table, _i ? 2 : 0, MLVB_COLUMN_EITHER, &error)->traits,
+                      MLVB_TRAIT_QUOTED);
+    ck_assert_uint_eq(table_read(table, 1, MLVB_COLUMN_EITHER, &error)->traits, 0);
+    table_free(table);
+    table = accepted("\"a\",\"b\"\n\"1\",\"2.5\"\n\"2\",\"3\"\n"); /* all is quoted */
+    ck_assert_uint_eq(table_read(table, 0, MLVB_COLUMN_EITHER, &error)->traits, 0);
+    table_free(table);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, numbers_in_quotes_are_marked, 0, 2);
     tcase_add_test(tests, exact_names_come_before_folded_ones);
     tcase_add_test(tests, row_names_do_not_count_as_a_column);
     tcase_add_loop_test(tests, levels_are_sorted_and_never_merged_by_rounding, 0,

@@ -79,6 +79,16 @@ enum {
     MLVB_COLUMN_EITHER = 2   /* numbers if it holds numbers, else labels */
 };
 
+/* What the host saw of a column, besides its values. Ignore any trait that you do not know. */
+enum {
+    /* Numbers that were each in quotes, in a file that does not quote everything. R writes the
+     * codes of a factor so. */
+    MLVB_TRAIT_QUOTED = 1,
+    /* The levels are in the order that the user's data frame has them. That does not make the
+     * factor ordinal. */
+    MLVB_TRAIT_ORDERED = 2
+};
+
 /* A column of the user's data, complete and finite. It lives until `destroy` has returned. */
 typedef struct mlvb_column {
     size_t size;
@@ -86,8 +96,10 @@ typedef struct mlvb_column {
     size_t rows;
     const double *values; /* the numbers, or for labels each row's index into `levels` */
     size_t level_count;   /* 0 for numbers */
-    /* Sorted: as numbers if all are numbers, else by their bytes. Each occurs in some row. */
+    /* Each occurs in some row. Unless they are MLVB_TRAIT_ORDERED they are sorted: as numbers if
+     * all are numbers, else by their bytes. */
     const char *const *levels;
+    uint64_t traits; /* MLVB_TRAIT_*. The first release lacks it: mlvb_column_has checks */
 } mlvb_column;
 
 /* The widest vector instructions that the plugin may use in this run. */

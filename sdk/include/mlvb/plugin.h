@@ -88,6 +88,12 @@ mlvb_note(mlvb_setup *setup, const char *format, ...) {
     setup->note(setup, message);
 }
 
+/* Whether the column has this MLVB_TRAIT_*. Under a host that tells of none, it has none. */
+static inline int mlvb_column_has(const mlvb_column *column, uint64_t trait) {
+    return column->size >= offsetof(mlvb_column, traits) + sizeof column->traits &&
+           (column->traits & trait) != 0;
+}
+
 /* The numbers in a column, setup->rows of them, which last until `destroy`. */
 static inline const double *mlvb_numbers(mlvb_setup *setup, const char *name) {
     const mlvb_column *column = setup->column(setup, name, MLVB_COLUMN_NUMBERS);
