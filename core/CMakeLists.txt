@@ -8,11 +8,12 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(${MLVB_WARNINGS} -fno-math-errno -Wno-psabi)
 
 # Files named *_vector.c are compiled once for each instruction set.
-file(GLOB sources CONFIGURE_DEPENDS */*.c)
-file(GLOB vector_sources CONFIGURE_DEPENDS */*_vector.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+file(GLOB_RECURSE vector_sources CONFIGURE_DEPENDS *_vector.c)
 list(FILTER sources EXCLUDE REGEX "_vector\\.c$|/main[^/]*\\.c$")
 
 add_library(mlvb_core STATIC ${sources})
+set_target_properties(mlvb_core PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 target_include_directories(mlvb_core PUBLIC . ${RANDOM123_INCLUDE})
 target_compile_definitions(mlvb_core PUBLIC _GNU_SOURCE
   MLVB_VERSION="${PROJECT_VERSION}" MLVB_PLUGIN_DIR="${MLVB_PLUGIN_DIR}")
@@ -20,6 +21,18 @@ target_link_libraries(mlvb_core PUBLIC mlvb::sdk PkgConfig::GSL PkgConfig::JANSS
   OpenMP::OpenMP_C ${CSV_LIBRARY} ${CMAKE_DL_LIBS} m)
 target_link_libraries(mlvb_core PRIVATE mlvb_templates)
 mlvb_add_vector_sources(mlvb_core ${vector_sources})
+
+# The library is what its calls reach of the core, which leaves out cli and check.
+add_library(mlvb_library SHARED api/call.c api/named_options.c api/fit.c api/result.c)
+add_library(mlvb::library ALIAS mlvb_library)
+set_target_properties(mlvb_library PROPERTIES OUTPUT_NAME mlvb SOVERSION 1 C_VISIBILITY_PRESET hidden
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+target_link_libraries(mlvb_library PRIVATE mlvb_core INTERFACE mlvb::sdk)
+# It is never unloaded, since OpenMP's threads outlive every call.
+target_link_options(mlvb_library PRIVATE LINKER:-z,nodelete
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
+add_dependencies(product mlvb_library)
+install(TARGETS mlvb_library DESTINATION lib)
 
 add_executable(mlvb cli/main.c)
 set(programs mlvb)

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "model/extension.h"
 #include "support/memory.h"
 
 json_t *printable(const char *text) {
@@ -34,19 +35,19 @@ static json_t *list_traits(const Trait *traits, size_t count) {
     return words;
 }
 
-static json_t *describe_abilities(const Plugin *plugin) {
+static json_t *describe_abilities(const Model *model) {
+    const Plugin *plugin = model->plugin;
     const mlvb_plugin *slots = &plugin->slots;
     mlvb_generator generator;
     mlvb_effects effects;
-    const Trait abilities[] = {
-        {"gradients", plugin_has_gradients(plugin)},
-        {"batched", slots->flags & MLVB_BATCHED},
-        {"thread-safe", !(slots->flags & MLVB_SERIAL)},
-        {"fused", slots->fused},
-        {"adapt", slots->adapt},
-        {"joint-prior", slots->log_prior},
-        {"generator", plugin_extension(plugin, MLVB_GENERATOR, &generator, sizeof generator)},
-        {"effects", plugin_extension(plugin, MLVB_EFFECTS, &effects, sizeof effects)}};
+    const Trait abilities[] = {{"gradients", plugin_has_gradients(plugin)},
+                               {"batched", slots->flags & MLVB_BATCHED},
+                               {"thread-safe", !(slots->flags & MLVB_SERIAL)},
+                               {"fused", slots->fused},
+                               {"adapt", slots->adapt},
+                               {"joint-prior", slots->log_prior},
+                               {"generator", model_generator(model, &generator)},
+                               {"effects", model_effects(model, &effects)}};
     return list_traits(abilities, COUNT_OF(abilities));
 }
 
@@ -71,7 +72,7 @@ json_t *describe_plugin(const Plugin *plugin) {
                      printable(slots->version), "help", printable(slots->help), "path",
                      printable(plugin->path), "abi_version", (int)slots->abi_version, "kind",
                      plugin_is_simulator(plugin) ? "simulator" : "latent", "abilities",
-                     describe_abilities(plugin), "settings", settings);
+                     describe_abilities(&(const Model){.plugin = plugin}), "settings", settings);
 }
 
 static json_t *describe_methods(const Model *model) {
@@ -88,6 +89,7 @@ static json_t *describe_methods(const Model *model) {
 }
 
 void describe_model(const Model *model, json_t *description) {
+    json_object_set_new(description, "abilities", describe_abilities(model));
     json_t *parameters = json_array();
     for (size_t j = 0; j < model->space.count; j++) {
         const Parameter *parameter = &model->space.parameters[j];

@@ -12,7 +12,8 @@ json_t *printable(const char *text);
 /* name, version, help, path, abi_version, kind, abilities and settings. */
 json_t *describe_plugin(const Plugin *plugin);
 
-/* Adds parameters and methods and, if the model has started, summaries and sizes. */
+/* Adds its own abilities, parameters and methods and, if the model has started, summaries and
+ * sizes. */
 void describe_model(const Model *model, json_t *description);
 
 /* The string under a key, or "". */

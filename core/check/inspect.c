@@ -4,6 +4,7 @@
 
 #include "check/checks.h"
 #include "check/describe.h"
+#include "model/extension.h"
 
 /* A child exits without freeing anything. Its records are parts of one object, or else findings. */
 
@@ -119,10 +120,8 @@ static bool run_checks(const Subject *subject) {
         {"fused gradient", check_gradient, CALL_FUSED, true},
         {NULL, check_gradient, CALL_LOG_PRIOR_GRADIENT, true},
         {"draw_prior", check_draw_prior, CALL_LOG_PRIOR, plugin->slots.draw_prior},
-        {"generator", check_generator, CALL_SIMULATE,
-         plugin_extension(plugin, MLVB_GENERATOR, &generator, sizeof generator)},
-        {"effects", check_effects, CALL_SIMULATE,
-         plugin_extension(plugin, MLVB_EFFECTS, &effects, sizeof effects)},
+        {"generator", check_generator, CALL_SIMULATE, model_generator(model, &generator)},
+        {"effects", check_effects, CALL_SIMULATE, model_effects(model, &effects)},
         {"threads", check_threads, CALL_SIMULATE, model_threads(model, 2) > 1}};
     for (size_t c = 0; c < COUNT_OF(foundations); c++)
         if (!run_check(*subject, &foundations[c]))

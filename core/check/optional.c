@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "check/checks.h"
+#include "model/extension.h"
 #include "model/generate.h"
 #include "model/prior.h"
 #include "support/hash.h"
@@ -64,7 +65,7 @@ static void take_failure(mlvb_sink *base, const char *message) {
 
 static Sink generate(const Subject *subject, const Trial *trial, Error *error) {
     mlvb_generator generator;
-    plugin_extension(subject->model->plugin, MLVB_GENERATOR, &generator, sizeof generator);
+    model_generator(subject->model, &generator);
     Sink sink = {
         {sizeof(mlvb_sink), take_column, take_failure}, .hash = HASH_START, .error = error};
     Stream stream = stream_open(subject->key, 0);
@@ -97,7 +98,7 @@ bool check_generator(const Subject *subject, Error *error) {
 bool check_effects(const Subject *subject, Error *error) {
     const mlvb_model *made = &subject->model->made;
     mlvb_effects effects;
-    plugin_extension(subject->model->plugin, MLVB_EFFECTS, &effects, sizeof effects);
+    model_effects(subject->model, &effects);
     watch_doing(subject->watch, "a slot of " MLVB_EFFECTS);
     const size_t count = effects.count(made->state);
     if (count > made->latents)

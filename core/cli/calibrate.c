@@ -1,14 +1,14 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+#include "api/repeat.h"
+#include "api/session.h"
 #include "cli/commands.h"
+#include "cli/crash_watch.h"
 #include "cli/progress.h"
-#include "cli/repeat.h"
-#include "cli/session.h"
-#include "model/crash.h"
+#include "cli/signals.h"
 #include "output/calibration.h"
 #include "support/machine.h"
-#include "support/stop.h"
 
 enum { DEFAULT_REPEATS = 200 };
 
@@ -29,7 +29,7 @@ static void show_progress(void *context, size_t done, size_t count) {
 static bool deliver(const Calibration *calibration, Folder *folder, const Options *options,
                     Error *error) {
     Text command = {0};
-    repeat_command(options, options->fit.seed, &command);
+    repeat_command("calibrate", options->operands.items[0], options, options->fit.seed, &command);
     if (options->json) {
         json_t *json = calibration_json(calibration, command.data);
         json_print(stdout, json);
@@ -44,6 +44,8 @@ static bool deliver(const Calibration *calibration, Folder *folder, const Option
     return written && (calibration->verdict == VERDICT_PASSED || exit_doubtful(error));
 }
 
+static void stop_study(void *stop, const char *reason) { ((Stop *)stop)->reason = reason; }
+
 static bool run(Session *session, Folder *folder, const Options *options, Error *error) {
     const bool terminal = isatty(STDERR_FILENO);
     Meter meter = {.terminal = terminal, .began = machine_seconds(), .next = terminal ? 0.1 : 1};
@@ -56,10 +58,11 @@ static bool run(Session *session, Folder *folder, const Options *options, Error 
                          .context = &meter};
     print_warnings(&session->model.warnings);
     if (options->max_seconds > 0)
-        stop_after(options->max_seconds);
-    stop_on_signals();
+        session->stop.deadline = machine_seconds() + options->max_seconds;
+    signals_listen(stop_study, &session->stop, options->max_seconds > 0);
     Calibration calibration;
     bool ok = calibrate(&session->model, &study, &calibration, error);
+    signals_forget();
     meter_clear(&meter);
     ok = ok && deliver(&calibration, folder, options, error);
     calibration_free(&calibration);

@@ -1,9 +1,11 @@
 #include "cli/commands.h"
 
 #include <errno.h>
-#include <gsl/gsl_errno.h>
+#include <malloc.h>
 #include <string.h>
 
+#include "api/call.h"
+#include "cli/arguments.h"
 #include "support/machine.h"
 #include "support/memory.h"
 
@@ -15,14 +17,10 @@ typedef struct {
     bool (*run)(const Options *options, Error *error);
 } Command;
 
-enum {
-    SAMPLING = GROUP_MODEL | GROUP_KERNEL | GROUP_ESTIMATOR | GROUP_SEED | GROUP_RUN | GROUP_JSON
-};
+enum { SAMPLING = GROUPS_OF_SAMPLING | GROUP_JSON };
 
 static const Command commands[] = {
-    {"fit", "PLUGIN", "fit a model to data", 1, 1,
-     SAMPLING | GROUP_METHOD | GROUP_TIME | GROUP_FOLDER | GROUP_FIT | GROUP_BUDGET | GROUP_AT |
-         GROUP_SPREAD,
+    {"fit", "PLUGIN", "fit a model to data", 1, 1, GROUPS_OF_FIT | GROUP_JSON,
      "  mlvb fit ./model.so --data obs.csv --out run\n"
      "  mlvb fit glmm --data wheeze.csv --set 'formula=resp ~ age + (1 | id)' --set "
      "family=binomial\n"
@@ -55,6 +53,13 @@ static const Command commands[] = {
      command_replay},
 };
 
+void print_warning(const char *warning) { fprintf(stderr, "mlvb: warning: %s\n", warning); }
+
+void print_warnings(const TextList *warnings) {
+    for (size_t i = 0; i < warnings->count; i++)
+        print_warning(warnings->items[i]);
+}
+
 static void print_overview(FILE *out) {
     fputs("Bayesian inference for likelihoods that can only be simulated or are integrals.\n\n"
           "Usage: mlvb COMMAND [OPTION...]\n\nCommands:\n",
@@ -74,7 +79,7 @@ static void print_overview(FILE *out) {
 static void print_help(const Command *command) {
     printf("mlvb %s: %s.\n\nUsage: mlvb %s %s%s[OPTION...]\n\nOptions:\n", command->name,
            command->summary, command->name, command->operands, *command->operands ? " " : "");
-    options_print_help(stdout, command->groups);
+    arguments_print_help(stdout, command->groups);
     printf("\nExamples:\n%s", command->examples);
 }
 
@@ -101,8 +106,16 @@ static bool check_operands(const Command *command, const TextList *operands, Err
     return true;
 }
 
-static bool run(const Command *command, Options *options, Error *error) {
-    options_parse(options, command->name, command->groups, error);
+typedef struct {
+    int argc;
+    char **argv;
+    const Cluster *cluster;
+    Options options;
+} CommandLine;
+
+static bool run(const Command *command, CommandLine *line, Error *error) {
+    Options *options = &line->options;
+    arguments_parse(options, line->cluster, line->argc, line->argv, command->groups, error);
     if (!cluster_agree(options->cluster, error))
         return false;
     if (options->help) {
@@ -120,16 +133,17 @@ static bool is_one_of(const char *word, const char *a, const char *b, const char
     return strcmp(word, a) == 0 || strcmp(word, b) == 0 || strcmp(word, c) == 0;
 }
 
-static void dispatch(Options *options, Error *error) {
-    const char *word = options->argc > 1 ? options->argv[1] : "--help";
-    const bool speaks = options->cluster->rank == 0;
+static bool dispatch(void *context, Error *error) {
+    CommandLine *line = context;
+    const char *word = line->argc > 1 ? line->argv[1] : "--help";
+    const bool speaks = line->cluster->rank == 0;
     if (is_one_of(word, "help", "--help", "-h")) {
-        const Command *command = options->argc > 2 ? find_command(options->argv[2], error) : NULL;
+        const Command *command = line->argc > 2 ? find_command(line->argv[2], error) : NULL;
         if (speaks && command)
             print_help(command);
         else if (speaks && !error->status)
-            print_overview(options->argc > 1 ? stdout : stderr);
-        if (options->argc < 2)
+            print_overview(line->argc > 1 ? stdout : stderr);
+        if (line->argc < 2)
             error_set(error, STATUS_USAGE, "%s", "");
     } else if (is_one_of(word, "version", "--version", "-V")) {
         if (speaks)
@@ -138,20 +152,36 @@ static void dispatch(Options *options, Error *error) {
     } else {
         const Command *command = find_command(word, error);
         if (command)
-            run(command, options, error);
+            run(command, line, error);
     }
+    return !error->status;
+}
+
+/* Has malloc keep small blocks for reuse. Each step frees and allocates much the same, and handing
+ * pages back and forth would take a fifth of a quick fit. */
+static void keep_freed_memory(void) {
+#ifdef M_TRIM_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 4 * LARGE_BLOCK);
+    mallopt(M_TRIM_THRESHOLD, 8 * LARGE_BLOCK);
+    /* The heap that this leaves behind is reused, in huge pages. */
+    free(reallocate(NULL, 3, LARGE_BLOCK));
+#endif
+}
+
+static bool prepare_and_dispatch(void *line, Error *error) {
+    keep_freed_memory();
+    return dispatch(line, error);
 }
 
 int run_command_line(int argc, char **argv, const Cluster *cluster) {
-    gsl_set_error_handler_off();
-    memory_keep_freed();
-    Options options = {.argc = argc, .argv = argv, .cluster = cluster};
-    Error error = {0};
-    dispatch(&options, &error);
-    options_free(&options);
+    CommandLine line = {.argc = argc, .argv = argv, .cluster = cluster};
+    mlvb_error error;
+    api_call(prepare_and_dispatch, &line, &error);
+    options_free(&line.options);
     if ((fflush(stdout) != 0 || ferror(stdout)) && !*error.message) {
-        error.status = STATUS_DONE;
-        error_set(&error, STATUS_FAILED, "cannot write to standard output: %s.", strerror(errno));
+        error.status = STATUS_FAILED;
+        snprintf(error.message, sizeof error.message, "cannot write to standard output: %s.",
+                 strerror(errno));
     }
     if (*error.message && cluster->rank == 0)
         fprintf(stderr, "mlvb: error: %s\n", error.message);

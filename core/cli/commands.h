@@ -1,7 +1,9 @@
 /* The commands of mlvb. */
 #pragma once
 
-#include "cli/options.h"
+#include <stdio.h>
+
+#include "api/options.h"
 
 /* Runs the command line, prints any error, and returns the exit status. */
 int run_command_line(int argc, char **argv, const Cluster *cluster);
@@ -18,6 +20,10 @@ bool command_simulate(const Options *options, Error *error);
 bool command_calibrate(const Options *options, Error *error);
 bool command_compare(const Options *options, Error *error);
 bool command_replay(const Options *options, Error *error);
+
+/* "mlvb: warning: ..." on standard error. */
+void print_warning(const char *warning);
+void print_warnings(const TextList *warnings);
 
 /* For a command that has printed a result which should not be trusted. */
 static inline bool exit_doubtful(Error *error) { return FAIL(error, STATUS_DOUBTFUL, "%s", ""); }

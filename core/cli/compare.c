@@ -1,5 +1,5 @@
+#include "api/session.h"
 #include "cli/commands.h"
-#include "cli/session.h"
 #include "output/comparison.h"
 #include "output/json.h"
 

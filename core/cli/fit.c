@@ -1,129 +1,99 @@
+/* mlvb fit, through the library's public interface. */
 #include <inttypes.h>
 #include <string.h>
 
 #include "cli/commands.h"
-#include "cli/keeper.h"
+#include "cli/crash_watch.h"
 #include "cli/progress.h"
-#include "cli/repeat.h"
-#include "cli/session.h"
-#include "model/crash.h"
-#include "output/files.h"
-#include "output/summary.h"
-#include "support/machine.h"
-#include "support/stop.h"
+#include "cli/signals.h"
 
-/* Returns false on a failure. A stop is none, and leaves its reason in `ended`. */
-static bool run_steps(Fit *fit, Keeper *keeper, const Options *options, Error *ended) {
-    Meter meter = meter_start(fit, !options->quiet && options->cluster->rank == 0);
-    while (!fit_done(fit) && fit_step(fit, ended)) {
-        keeper_save(keeper, fit, false);
+static bool pass_on(const mlvb_error *failure, Error *error) {
+    return FAIL(error, (Status)failure->status, "%s", failure->message);
+}
+
+static void stop_fit(void *fit, const char *reason) { mlvb_fit_stop(fit, reason); }
+
+/* Returns false on a failure. A stop is none. */
+static bool run_steps(mlvb_fit *fit, const Options *options, Error *error) {
+    const bool speaks = options->cluster->rank == 0;
+    mlvb_error ended = {0};
+    bool complained = false;
+    Meter meter = meter_start(fit, speaks && !options->quiet);
+    while (!ended.status && !mlvb_fit_done(fit)) {
+        mlvb_fit_step(fit, &ended);
+        const char *trouble = mlvb_fit_checkpoint_trouble(fit);
+        if (trouble && !complained) {
+            meter_clear(&meter);
+            print_warning(trouble);
+        }
+        complained = trouble != NULL;
         meter_update(&meter, fit);
     }
     meter_clear(&meter);
-    if (ended->status && ended->status != STATUS_STOPPED)
-        return false;
-    keeper_save(keeper, fit, true);
-    return true;
+    if (ended.status == MLVB_OK || ended.status == MLVB_STOPPED)
+        return true;
+    for (size_t i = 0; speaks && mlvb_fit_warning(fit, i); i++) /* they may say why */
+        print_warning(mlvb_fit_warning(fit, i));
+    return pass_on(&ended, error);
 }
 
 /* The result is printed first, so that a full disk does not lose it. */
-static bool deliver(const Result *result, const Session *session, const Keeper *keeper,
-                    const Options *options, Error *error) {
-    Text command = {0};
-    repeat_command(options, session->settings.seed, &command);
-    const RunInfo info = {
-        options->operands.items[0], options->data,          &options->model, &options->table,
-        session->team.threads,      options->cluster->size, command.data};
-    if (options->json) {
-        json_t *json = result_json(result, &info);
-        json_print(stdout, json);
-        json_decref(json);
-    } else {
-        summary_print(stdout, result);
-    }
+static bool deliver(mlvb_fit *fit, mlvb_result *result, bool as_json, Error *error) {
+    mlvb_error failure;
+    const char *text = mlvb_result_text(result, as_json ? "result.json" : "summary", &failure);
+    if (!text)
+        return pass_on(&failure, error);
+    fputs(text, stdout);
     fflush(stdout);
-    print_warnings(&result->warnings);
-    const bool ok =
-        !keeper->folder || result_write(keeper->folder, result, &info, options->stan_csv, error);
-    text_free(&command);
+    for (size_t i = 0; mlvb_result_warning(result, i); i++)
+        print_warning(mlvb_result_warning(result, i));
+    return mlvb_fit_write(fit, result, &failure) == MLVB_OK || pass_on(&failure, error);
+}
+
+static bool finish(mlvb_fit *fit, const Options *options, Error *error) {
+    mlvb_error failure;
+    mlvb_result *result = mlvb_fit_result(fit, 0, &failure);
+    if (!result)
+        return pass_on(&failure, error);
+    bool ok = options->cluster->rank != 0 || deliver(fit, result, options->json, error);
+    ok = ok && (mlvb_result_trusted(result) || exit_doubtful(error));
+    mlvb_result_free(result);
     return ok;
 }
 
-static bool run(Fit *fit, const Session *session, Keeper *keeper, const Options *options,
-                double began, Error *error) {
-    Error ended = {0};
-    if (options->max_seconds > 0)
-        stop_after(options->max_seconds - (machine_seconds() - began));
-    if (!run_steps(fit, keeper, options, &ended)) {
-        if (options->cluster->rank == 0) /* they may say why */
-            print_warnings(&session->model.warnings);
-        return FAIL(error, ended.status, "%s", ended.message);
+static bool run(mlvb_fit *fit, const Options *options, Error *error) {
+    static char advice[200];
+    snprintf(advice, sizeof advice, "The run had --seed %" PRIu64 ".%s", mlvb_fit_seed(fit),
+             options->out ? " Its last checkpoint, if it had reached one, is intact." : "");
+    crash_watch(advice);
+    signals_listen(stop_fit, fit, options->max_seconds > 0);
+    const bool ok = run_steps(fit, options, error) && finish(fit, options, error);
+    signals_forget();
+    if (error->status == STATUS_FAILED) {
+        const size_t used = strlen(error->message);
+        snprintf(error->message + used, sizeof error->message - used, "\n%s", advice);
     }
-    Result result;
-    bool ok = fit_result(fit, ended.status ? ended.message : NULL, options->out, &result, error);
-    result.seconds = machine_seconds() - began;
-    ok = ok && (options->cluster->rank != 0 || deliver(&result, session, keeper, options, error));
-    ok = ok && (result.trusted || exit_doubtful(error));
-    result_free(&result);
     return ok;
 }
 
-/* Every rank works out the same state for itself, so each must have the same model. */
-static bool ranks_are_alike(const Fit *fit, const Cluster *cluster, Error *error) {
-    if (cluster->size == 1)
-        return true;
-    const Identity own = checkpoint_identity(fit);
-    Identity first = own;
-    cluster->broadcast(&first, sizeof first, 0);
-    if (memcmp(&first, &own, sizeof own) != 0)
-        error_set(error, STATUS_USAGE,
-                  "rank %zu has another build of the plugin, or other options, than rank 0. Give "
-                  "all ranks the same.",
-                  cluster->rank);
-    return cluster_agree(cluster, error);
-}
-
-/* And the same arithmetic: that of the narrowest vector instructions among them. */
+/* All ranks need the same arithmetic: that of the narrowest vector instructions among them. */
 static int32_t common_isa(const Cluster *cluster, int32_t own) {
     unsigned present = 1U << (unsigned)own;
     cluster->merge(&present, sizeof present);
     return __builtin_ctz(present);
 }
 
-static bool fit_model(Session *session, const Options *options, double began, Error *error) {
-    static char advice[200];
-    Keeper keeper;
-    Fit *fit = NULL;
-    stop_on_signals();
-    if (keeper_open(&keeper, options, &session->settings.seed, error)) {
-        const FitLimits limits = {session->team, options->max_samples,
-                                  options->max_samples || options->max_seconds > 0};
-        snprintf(advice, sizeof advice, "The run had --seed %" PRIu64 ".%s", session->settings.seed,
-                 options->out ? " Its last checkpoint, if it had reached one, is intact." : "");
-        crash_watch(advice);
-        fit = fit_create(&session->model, &session->settings, &limits, error);
-    }
-    const bool ok = fit && ranks_are_alike(fit, options->cluster, error) &&
-                    keeper_restore(&keeper, fit, error) &&
-                    run(fit, session, &keeper, options, began, error);
-    if (fit && error->status == STATUS_FAILED) {
-        const size_t used = strlen(error->message);
-        snprintf(error->message + used, sizeof error->message - used, "\n%s", advice);
-    }
-    fit_free(fit);
-    keeper_close(&keeper);
-    return ok;
-}
-
 bool command_fit(const Options *options, Error *error) {
-    const double began = machine_seconds();
+    const mlvb_problem problem = {.size = sizeof problem, .plugin = options->operands.items[0]};
     Options agreed = *options;
     agreed.model.isa = common_isa(options->cluster, options->model.isa);
-    Session session;
     crash_watch("`mlvb check` may show why.");
-    const bool ok =
-        session_open(&session, &agreed, error) && fit_model(&session, &agreed, began, error);
+    if (options->out)
+        signals_ignore_failed_writes();
+    mlvb_error failure;
+    mlvb_fit *fit = mlvb_fit_open(&problem, &agreed, &failure);
+    const bool ok = fit ? run(fit, options, error) : pass_on(&failure, error);
     options->cluster->leave(error);
-    session_close(&session);
+    mlvb_fit_free(fit);
     return ok;
 }

@@ -2,8 +2,9 @@
 
 #include <string.h>
 
+#include "api/session.h"
 #include "check/watch.h"
-#include "cli/session.h"
+#include "cli/commands.h"
 #include "support/memory.h"
 
 json_t *run_inspection(const char *plugin, const Options *options,

@@ -1,9 +1,9 @@
 /* What `list`, `info` and `check` share. */
 #pragma once
 
+#include "api/options.h"
 #include "check/describe.h"
 #include "check/inspect.h"
-#include "cli/options.h"
 
 /* Reads --data, inspects the plugin, and prints its warnings. */
 json_t *run_inspection(const char *plugin, const Options *options,

@@ -1,8 +1,9 @@
 #include "output/levels.h"
 
+#include "api/session.h"
 #include "cli/commands.h"
-#include "cli/session.h"
-#include "model/crash.h"
+#include "cli/crash_watch.h"
+#include "fit/fit.h"
 #include "output/json.h"
 #include "output/stored.h"
 
@@ -12,8 +13,8 @@ static bool read_earlier(Session *session, const char *folder, bool needs_kernel
     Stored stored;
     if (stored_open(&stored, folder, error) &&
         stored_gaussian(&stored, &session->model, q, error) && needs_kernel)
-        session->settings.kernel_root = session->kernel_root =
-            stored_kernel_root(&stored, &session->model, error);
+        session->settings.kernel_cholesky = session->kernel_cholesky =
+            stored_kernel_cholesky(&stored, &session->model, error);
     stored_close(&stored);
     return !error->status;
 }
@@ -21,7 +22,8 @@ static bool read_earlier(Session *session, const char *folder, bool needs_kernel
 /* A default fit supplies the Gaussian, the kernel or both. */
 static bool fit_first(Session *session, const FitLimits *limits, Result *result, Error *error) {
     FitSettings *given = &session->settings;
-    const FitSettings settings = {.kernel_root = given->kernel_root,
+    const FitSettings settings = {.method = METHOD_MLMC,
+                                  .kernel_cholesky = given->kernel_cholesky,
                                   .bandwidth = given->bandwidth,
                                   .widening = given->widening,
                                   .draws = 400,
@@ -31,7 +33,7 @@ static bool fit_first(Session *session, const FitLimits *limits, Result *result,
         return false;
     if (!result->trusted)
         print_warnings(&result->warnings);
-    given->kernel_root = result->kernel_root;
+    given->kernel_cholesky = result->kernel_cholesky;
     given->bandwidth = given->widening = 0;
     return true;
 }
@@ -52,7 +54,8 @@ static bool study_levels(Session *session, const Options *options, Error *error)
     const FitLimits limits = {.team = session->team};
     const bool placed = options->at.count || options->spread.count;
     const bool needs_kernel = model_is_simulator(&session->model) &&
-                              !session->settings.kernel_root && session->settings.bandwidth == 0;
+                              !session->settings.kernel_cholesky &&
+                              session->settings.bandwidth == 0;
     FitSettings checked = session->settings;
     if (placed && options->from)
         return FAIL(error, STATUS_USAGE, "--from and --at each say where to measure. Keep one.");

@@ -1,19 +1,27 @@
 #include "cli/progress.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "support/machine.h"
+#include "support/text.h"
 
-Meter meter_start(const Fit *fit, bool shown) {
+static mlvb_progress progress_of(const mlvb_fit *fit) {
+    mlvb_progress progress = {.size = sizeof progress};
+    mlvb_fit_progress(fit, &progress);
+    return progress;
+}
+
+Meter meter_start(const mlvb_fit *fit, bool shown) {
     const bool terminal = isatty(STDERR_FILENO);
     return (Meter){.shown = shown,
                    .terminal = terminal,
                    .began = machine_seconds(),
                    .next = terminal ? 0.1 : 1,
-                   .samples_at_first = (double)fit_progress(fit).samples};
+                   .samples_at_first = (double)progress_of(fit).samples};
 }
 
 static int terminal_width(void) {
@@ -21,16 +29,16 @@ static int terminal_width(void) {
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col - 1 : 79;
 }
 
-void meter_update(Meter *meter, const Fit *fit) {
+void meter_update(Meter *meter, const mlvb_fit *fit) {
     const double elapsed = machine_seconds() - meter->began;
-    if (!meter->shown || elapsed < meter->next || fit_done(fit))
+    if (!meter->shown || elapsed < meter->next || mlvb_fit_done(fit))
         return;
     meter->next = elapsed + (meter->terminal ? 0.1 : fmin(elapsed, 60));
-    const Progress progress = fit_progress(fit);
+    const mlvb_progress progress = progress_of(fit);
     const double rate = ((double)progress.samples - meter->samples_at_first) / elapsed;
     const double left = progress.samples_left / rate;
     Text line = {0};
-    text_printf(&line, "%s %s", duration_text(elapsed).text, progress.phase);
+    text_printf(&line, "%s %s", duration_text(elapsed).text, progress.stage);
     if (*progress.detail)
         text_printf(&line, ", %s", progress.detail);
     else if (progress.iterations)

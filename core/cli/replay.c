@@ -1,8 +1,8 @@
 #include "model/replay.h"
 
+#include "api/session.h"
 #include "cli/commands.h"
-#include "cli/session.h"
-#include "model/crash.h"
+#include "cli/crash_watch.h"
 #include "support/memory.h"
 
 static bool replay(const Model *model, const char *word, Error *error) {

@@ -1,10 +1,10 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "api/session.h"
 #include "cli/commands.h"
-#include "cli/session.h"
+#include "cli/crash_watch.h"
 #include "data/csv_write.h"
-#include "model/crash.h"
 #include "model/generate.h"
 #include "model/prior.h"
 #include "output/stored.h"

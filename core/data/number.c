@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <threads.h>
 
 #include "support/attributes.h"
+#include "support/c_locale.h"
 
 enum { MOST_DIGITS = 19, HUGE_EXPONENT = 100000 };
 
@@ -22,15 +22,6 @@ typedef struct {
     bool marked; /* holds a point or a comma */
     bool ornate; /* has thousands separators or a typographic minus */
 } Numeral;
-
-static locale_t c_locale;
-static void make_c_locale(void) { c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0); }
-
-locale_t number_locale(void) {
-    static once_flag once = ONCE_FLAG_INIT;
-    call_once(&once, make_c_locale);
-    return c_locale;
-}
 
 static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -104,8 +95,8 @@ static bool scan(const char *cell, char decimal, Numeral *numeral) {
     *numeral = (Numeral){0};
     const char *start = scan_sign(cell, &numeral->negative, numeral);
     if (*start == 'i' || *start == 'I') {
-        numeral->infinite = strcasecmp_l(start, "inf", number_locale()) == 0 ||
-                            strcasecmp_l(start, "infinity", number_locale()) == 0;
+        numeral->infinite = strcasecmp_l(start, "inf", c_locale()) == 0 ||
+                            strcasecmp_l(start, "infinity", c_locale()) == 0;
         return numeral->infinite && !numeral->ornate;
     }
     const char *at = scan_whole_part(start, decimal, numeral);
@@ -148,7 +139,7 @@ bool number_read(const char *cell, double *value) {
     if (!scan(cell, '.', &numeral) || numeral.ornate)
         return false;
     if (numeral.infinite || !convert_exactly(&numeral, value))
-        *value = strtod_l(cell, NULL, number_locale());
+        *value = strtod_l(cell, NULL, c_locale());
     return true;
 }
 
@@ -187,7 +178,7 @@ Numerals number_spell(double value) {
         return value > 0 ? (Numerals){"Inf"} : (Numerals){"-Inf"};
     /* Any decimal of DBL_DIG digits survives a normal double, and %g drops its trailing zeros. */
     Numerals numerals;
-    const locale_t previous = uselocale(number_locale());
+    const locale_t previous = uselocale(c_locale());
     for (int count = isnormal(value) ? DBL_DIG : 1; count <= DBL_DECIMAL_DIG; count++) {
         snprintf(numerals.text, sizeof numerals.text, "%.*g", count, value);
         if (strtod(numerals.text, NULL) == value)

@@ -1,7 +1,6 @@
 /* Numbers as people spell them. Nothing here heeds the locale. */
 #pragma once
 
-#include <locale.h>
 #include <stdbool.h>
 
 /* Reads all of `cell` as a plain number such as -1.5e3, correctly rounded. "Inf", and a number too
@@ -29,6 +28,3 @@ typedef struct {
     char text[32];
 } Numerals;
 Numerals number_spell(double value);
-
-/* The C locale, whatever a plugin has passed to setlocale. */
-locale_t number_locale(void);

@@ -1,84 +1,98 @@
-/* Estimates of the log-likelihood and its gradient at many values of theta at once.
- *
- * Take N = base 2^L samples of a factor, and let psi_l be the mean, over their blocks of base 2^l,
- * of the log of the block's mean f. Every scheme but the last is a combination of the psi_l, and
- * its gradient is the same combination of each block's (sum grad f) / (sum f). */
+/* An estimator of the log-likelihood: one of the engine's three tables. Each implementation owns
+ * its tuning and its checkpoint records, and is listed in estimator.c. */
 #pragma once
 
-#include "model/sampler.h"
-#include "support/team.h"
+#include "estimate/draws.h"
+#include "result/result.h"
+
+/* What an estimate is for. An estimator may spend differently on each. */
+typedef enum {
+    FOR_SEARCH, /* far from the posterior, where a bias does no harm but noise does */
+    FOR_ASCENT, /* the optimiser's averaged steps */
+    FOR_ELBO,   /* the value alone, averaged over draws */
+    FOR_WEIGHTS /* importance weights, which take its exponential */
+} Purpose;
+
+typedef struct {
+    bool unbiased_log;        /* for the ascent and the ELBO; if not, the ELBO is only a bound */
+    bool unbiased_likelihood; /* for the weights */
+    bool gradient;
+    bool noiseless;
+    /* Its noise is a sum of many independent terms. Each draw is then costly and close to normal,
+     * so that few are needed. */
+    bool many_terms;
+} Promises;
+
+/* Draws from the current Gaussian, placed but not estimated, on which to measure the noise. */
+typedef struct {
+    Draws *draws;
+    const Gaussian *q;
+    Key key;
+    /* The fit may still be far out, where the noise is at its worst. It will tune again after a
+     * large rise in effort, so the effort should rise by stages. */
+    bool provisional;
+} Pilot;
 
 typedef enum {
-    /* psi_0. Its exponential is unbiased for the likelihood, so it is too low for the log. */
-    SCHEME_PLAIN,
-    /* psi_0 + sum_(l <= L) (psi_l - psi_(l-1)) / P(L >= l), with P(L >= l) = 2^(-alpha l). Each
-     * factor has its own L, and they are stratified. Unbiased. */
-    SCHEME_COUPLED,
-    /* (psi_L - psi_(L-1)) / P(L), with one L for all factors: the paper's. Unbiased. */
-    SCHEME_SINGLE,
-    /* psi_L - psi_(L-1) at a given L, with psi_(-1) = 0, for measuring the levels. It is not
-     * finite if a half had no likelihood. */
-    SCHEME_CORRECTION,
-    /* The unbiased log synthetic likelihood from `base` simulations. No gradient. */
-    SCHEME_SYNTHETIC
-} Scheme;
+    TUNING_CONTINUES,
+    TUNING_DONE,
+    TUNING_RAISED,  /* done, and estimates so far were much noisier than the next will be */
+    TUNING_HOPELESS /* done, but the greatest effort leaves too much noise to average away */
+} Tuning;
 
+typedef struct Estimator Estimator;
+
+/* A slot that samples changes nothing unless it succeeds. Those marked optional may be NULL. */
 typedef struct {
-    Scheme scheme;
-    PointKind points;
-    size_t base;
-    double alpha;
-    size_t level; /* of SCHEME_CORRECTION */
-    /* Under SCHEME_PLAIN, if positive: each theta gets the base times the power of two that brings
-     * the variance of its estimate down to this, as judged from samples that are then dropped. */
-    double target_variance;
-} Design;
+    const char *name;
+    bool (*suits)(const Model *model, const FitSettings *settings);
+    /* Allocates a struct that begins with an Estimator. The settings are complete, and they and
+     * the pool outlive it. */
+    Estimator *(*create)(Pool *pool, const FitSettings *settings);
+    void (*destroy)(Estimator *estimator);
 
-typedef struct {
-    size_t count;
-    const double *theta; /* [draw][parameter] */
-    const bool *skip;    /* draws that the plugin must not see, which get -INFINITY; or NULL */
-    Key key;
-    double *value;    /* -INFINITY if the estimate of the likelihood is zero */
-    double *gradient; /* [draw][parameter], or NULL if it is not wanted */
-    double *variance; /* of the plain estimate under Monte Carlo, or NULL */
-    /* Counts estimates that fell back on the plain one because a block had no likelihood. */
-    size_t patched;
-} Request;
+    /* Optional. Prepares for draws around theta. What it makes must follow from theta and the
+     * tuning alone: it is not saved, but made again after a restore. */
+    bool (*adapt)(Estimator *estimator, const double *theta, Error *error);
 
-typedef struct Worker Worker;
+    /* Optional. One step of tuning for the ascent or for the weights, on `pilot_draws` draws. */
+    bool (*tune)(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tuning *outcome,
+                 Error *error);
+    /* Optional. Spend more from now on: nearly all of the search's estimates were zero, or the
+     * weights have heavy tails. */
+    void (*raise_effort)(Estimator *estimator, Purpose purpose);
 
-typedef struct {
-    Likelihood likelihood;
-    Team team;
-    Tally tally;
-    uint64_t max_samples; /* 0 for no limit */
-    double sample_cost;   /* in nominal nanoseconds */
-    Worker *workers;
-} Estimator;
+    bool (*estimate)(Estimator *estimator, Purpose purpose, Request *request, Error *error);
+    /* The expected inner samples of one estimate. */
+    double (*cost)(const Estimator *estimator, Purpose purpose);
 
-/* The model must outlive it. */
-Estimator *estimator_create(const Model *model, const Team *team);
+    /* Optional. Saves or restores the tuning. */
+    void (*visit)(Estimator *estimator, Archive *archive);
+    /* Optional. Adds its choices and measurements to a result, without sampling. */
+    void (*report)(const Estimator *estimator, Result *result);
+    /* Optional. Samples at a finished fit's draws, to add its warnings and, if they are wanted,
+     * the posterior of the latent quantities. Its keys are children 3 and up of `key`. */
+    bool (*examine)(Estimator *estimator, Key key, bool with_latents, Result *result, Error *error);
+} EstimatorType;
+
+struct Estimator {
+    const EstimatorType *type;
+    Pool *pool;
+    const FitSettings *settings;
+    Promises promises;
+    PointKind points; /* of its inner samples */
+    size_t pilot_draws;
+};
+
+/* All of them, then NULL. */
+extern const EstimatorType *const estimator_types[];
+
+/* Makes the first that suits the pool's model and the settings. */
+Estimator *estimator_create(Pool *pool, const FitSettings *settings);
 void estimator_free(Estimator *estimator);
 
-/* Tunes every factor's proposal to theta, if the plugin has proposals. */
-bool estimator_adapt(Estimator *estimator, const double *theta, Error *error);
+/* Estimates the log-likelihood at placed draws and, if asked, the log posterior's gradient. */
+bool estimator_score(Estimator *estimator, Purpose purpose, bool gradient, Key key, Draws *draws,
+                     Error *error);
 
-bool estimate(Estimator *estimator, const Design *design, Request *request, Error *error);
-
-/* Simulates once at each theta, into summaries[draw][summary]. They are INFINITY where the sample
- * was rejected or skipped. The request's outputs are not used. */
-bool estimate_summaries(Estimator *estimator, const Request *request, PointKind points,
-                        double *summaries, Error *error);
-
-/* A row for each factor, averaged over the request's thetas: the share of the weight that its
- * heaviest sample has, and then for each of the first `effects` entries of x, its mean and mean
- * square given the data. */
-bool estimate_factors(Estimator *estimator, const Design *design, const Request *request,
-                      size_t effects, double *moments, Error *error);
-
-/* The expected samples of one factor in one estimate. */
-double design_cost(const Design *design);
-
-/* What a tally is reckoned to have cost, in nominal seconds. It does not depend on the machine. */
-double estimator_work(const Estimator *estimator, const Tally *tally);
+void estimator_raise_effort(Estimator *estimator, Purpose purpose);

@@ -6,7 +6,7 @@
 #include "support/memory.h"
 
 typedef struct {
-    Estimator *estimator;
+    Pool *pool;
     const Request *request;
     PointKind points;
     uint32_t *draws;
@@ -16,10 +16,10 @@ typedef struct {
 
 static bool run_task(void *context, size_t task, size_t thread, Error *error) {
     const Work *work = context;
-    const size_t d = work->estimator->likelihood.kernel.d;
+    const size_t d = work->pool->likelihood.kernel.d;
     const uint32_t *draws = work->draws + task * LANES;
     const size_t active = min_size(LANES, work->count - task * LANES);
-    Worker *worker = worker_for(work->estimator, thread);
+    Worker *worker = worker_for(work->pool, thread);
     worker_take_draws(worker, work->request, draws, active);
     worker_take_factor(worker, 0);
     worker->call.want = WANT_LOG_F;
@@ -33,20 +33,20 @@ static bool run_task(void *context, size_t task, size_t thread, Error *error) {
     return true;
 }
 
-bool estimate_summaries(Estimator *estimator, const Request *request, PointKind points,
-                        double *summaries, Error *error) {
-    const size_t d = estimator->likelihood.kernel.d;
-    Work work = {estimator, request, points, NULL, 0, summaries};
+bool pool_summaries(Pool *pool, const Request *request, PointKind points, double *summaries,
+                    Error *error) {
+    const size_t d = pool->likelihood.kernel.d;
+    Work work = {pool, request, points, NULL, 0, summaries};
     work.draws = request_draws(request, &work.count);
     fill_doubles(summaries, 0, request->count * d);
     const size_t tasks = divide_up(work.count, LANES);
     const Job job = {.tasks = tasks,
                      .run = run_task,
                      .context = &work,
-                     .grain = estimator_grain(estimator, (double)work.count, tasks),
+                     .grain = pool_grain(pool, (double)work.count, tasks),
                      .results = summaries,
                      .result_bytes = request->count * d * sizeof(double)};
-    const bool ok = estimator_run(estimator, &job, (double)(tasks * LANES), error);
+    const bool ok = pool_run(pool, &job, (double)(tasks * LANES), error);
     for (size_t i = 0; request->skip && i < request->count; i++)
         fill_doubles(summaries + i * d, INFINITY, request->skip[i] ? d : 0);
     free(work.draws);

@@ -1,5 +1,5 @@
-/* The unbiased estimate of the log synthetic likelihood, as Ong, Nott, Tran, Sisson and Drovandi
- * use it. */
+#include "estimate/synthetic.h"
+
 #include <gsl/gsl_sf_psi.h>
 #include <math.h>
 
@@ -46,8 +46,8 @@ static double log_likelihood(const Synthetic *work, const double *summaries) {
         !matrix_cholesky(work->covariance, d))
         return -INFINITY;
     add_scaled(work->mean, -1, work->likelihood->kernel.centre, d);
-    root_solve(work->covariance, d, work->mean);
-    return work->constant - root_log_determinant(work->covariance, d) -
+    lower_solve(work->covariance, d, work->mean);
+    return work->constant - lower_log_determinant(work->covariance, d) -
            0.5 * (n - (double)d - 2) / (n - 1) * dot(work->mean, work->mean, d);
 }
 
@@ -66,7 +66,7 @@ static bool explain_singular(const Synthetic *work, const double *summaries, Err
                 "follow from the others, or use --method mlmc.");
 }
 
-static bool run_slices(Estimator *estimator, const Synthetic *work, size_t slice, Request *request,
+static bool run_slices(Pool *pool, const Synthetic *work, size_t slice, Request *request,
                        Error *error) {
     const size_t p = work->likelihood->model->space.count;
     const size_t block = work->n * work->likelihood->kernel.d;
@@ -79,7 +79,7 @@ static bool run_slices(Estimator *estimator, const Synthetic *work, size_t slice
         for (size_t i = 0; i < some * work->n; i++)
             copy_doubles(work->theta + i * p, request->theta + draws[done + i / work->n] * p, p);
         const Request part = {some * work->n, work->theta, .key = key_child(request->key, done)};
-        ok = estimate_summaries(estimator, &part, POINTS_MC, work->summaries, error);
+        ok = pool_summaries(pool, &part, POINTS_MC, work->summaries, error);
         for (size_t i = 0; ok && i < some; i++) {
             const double *summaries = work->summaries + i * block;
             request->value[draws[done + i]] = log_likelihood(work, summaries);
@@ -90,11 +90,11 @@ static bool run_slices(Estimator *estimator, const Synthetic *work, size_t slice
     return ok && (!count || singular < count || explain_singular(work, work->summaries, error));
 }
 
-bool estimate_synthetic(Estimator *estimator, size_t simulations, Request *request, Error *error) {
-    const size_t p = estimator->likelihood.model->space.count;
-    const size_t d = estimator->likelihood.kernel.d;
+bool synthetic_estimate(Pool *pool, size_t simulations, Request *request, Error *error) {
+    const size_t p = pool->likelihood.model->space.count;
+    const size_t d = pool->likelihood.kernel.d;
     const size_t slice = min_size(max_size(MOST_AT_ONCE / simulations, 1), request->count);
-    const Synthetic work = {&estimator->likelihood,
+    const Synthetic work = {&pool->likelihood,
                             simulations,
                             constant_term((double)simulations, d),
                             NEW(double, simulations),
@@ -104,7 +104,7 @@ bool estimate_synthetic(Estimator *estimator, size_t simulations, Request *reque
                             NEW(double, d *d)};
     fill_doubles(work.weights, 1 / (double)simulations, simulations);
     fill_doubles(request->value, -INFINITY, request->count);
-    const bool ok = run_slices(estimator, &work, slice, request, error);
+    const bool ok = run_slices(pool, &work, slice, request, error);
     free(work.weights);
     free(work.theta);
     free(work.summaries);
@@ -112,3 +112,34 @@ bool estimate_synthetic(Estimator *estimator, size_t simulations, Request *reque
     free(work.covariance);
     return ok;
 }
+
+static bool suits(const Model *model, const FitSettings *settings) {
+    (void)model;
+    return settings->method == METHOD_VBSL;
+}
+
+static Estimator *create(Pool *pool, const FitSettings *settings) {
+    (void)pool, (void)settings;
+    Estimator *estimator = NEW(Estimator, 1);
+    *estimator = (Estimator){.promises.unbiased_log = true, .points = POINTS_MC};
+    return estimator;
+}
+
+static void destroy(Estimator *estimator) { free(estimator); }
+
+static bool estimate(Estimator *estimator, Purpose purpose, Request *request, Error *error) {
+    (void)purpose;
+    return synthetic_estimate(estimator->pool, estimator->settings->inner_samples, request, error);
+}
+
+static double cost(const Estimator *estimator, Purpose purpose) {
+    (void)purpose;
+    return (double)estimator->settings->inner_samples;
+}
+
+const EstimatorType synthetic_estimator = {.name = "synthetic",
+                                           .suits = suits,
+                                           .create = create,
+                                           .destroy = destroy,
+                                           .estimate = estimate,
+                                           .cost = cost};

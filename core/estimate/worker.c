@@ -1,15 +1,13 @@
 #include "estimate/worker.h"
 
-#include "estimate/ladder.h"
 #include "support/memory.h"
 
-Worker *worker_for(Estimator *estimator, size_t thread) {
-    Worker *worker = &estimator->workers[thread];
+Worker *worker_for(Pool *pool, size_t thread) {
+    Worker *worker = &pool->workers[thread];
     if (!worker->sampler) {
-        const size_t p = estimator->likelihood.model->space.count;
-        worker->sampler = sampler_create(&estimator->likelihood);
+        const size_t p = pool->likelihood.model->space.count;
+        worker->sampler = sampler_create(&pool->likelihood);
         worker->call.theta = worker->theta = NEW(double, p *LANES);
-        worker->stack = NEW(double, LADDER_NODES *node_doubles(p));
     }
     return worker;
 }
@@ -37,9 +35,9 @@ uint32_t *request_draws(const Request *request, size_t *count) {
     return draws;
 }
 
-size_t estimator_grain(const Estimator *estimator, double samples, size_t tasks) {
-    const double cost = estimator->sample_cost * samples / (double)max_size(tasks, 1);
-    return min_size((size_t)(TASK_COST / 4 / (cost + 100)), tasks / (16 * estimator->team.threads));
+size_t pool_grain(const Pool *pool, double samples, size_t tasks) {
+    const double cost = pool->sample_cost * samples / (double)max_size(tasks, 1);
+    return min_size((size_t)(TASK_COST / 4 / (cost + 100)), tasks / (16 * pool->team.threads));
 }
 
 static void tally_add(Tally *total, const Tally *part) {
@@ -48,11 +46,11 @@ static void tally_add(Tally *total, const Tally *part) {
     total->failures += part->failures;
 }
 
-static void collect_tallies(Estimator *estimator) {
-    const Cluster *cluster = estimator->team.cluster;
+static void collect_tallies(Pool *pool) {
+    const Cluster *cluster = pool->team.cluster;
     Tally *tallies = NEW(Tally, cluster->size);
-    for (size_t thread = 0; thread < estimator->team.threads; thread++) {
-        Sampler *sampler = estimator->workers[thread].sampler;
+    for (size_t thread = 0; thread < pool->team.threads; thread++) {
+        Sampler *sampler = pool->workers[thread].sampler;
         if (sampler) {
             tally_add(&tallies[cluster->rank], &sampler->tally);
             sampler->tally = (Tally){0};
@@ -60,15 +58,14 @@ static void collect_tallies(Estimator *estimator) {
     }
     cluster->merge(tallies, cluster->size * sizeof *tallies);
     for (size_t rank = 0; rank < cluster->size; rank++)
-        tally_add(&estimator->tally, &tallies[rank]);
+        tally_add(&pool->tally, &tallies[rank]);
     free(tallies);
 }
 
-bool estimator_run(Estimator *estimator, const Job *job, double samples, Error *error) {
-    if (estimator->max_samples &&
-        (double)estimator->tally.samples + samples > (double)estimator->max_samples)
+bool pool_run(Pool *pool, const Job *job, double samples, Error *error) {
+    if (pool->max_samples && (double)pool->tally.samples + samples > (double)pool->max_samples)
         return FAIL(error, STATUS_STOPPED, "the budget of --max-samples was spent");
-    const bool ok = team_run(&estimator->team, job, error);
-    collect_tallies(estimator);
+    const bool ok = team_run(&pool->team, job, error);
+    collect_tallies(pool);
     return ok;
 }

@@ -1,8 +1,8 @@
-/* What the estimator's parts share: each thread's tools, and running tasks with their costs
+/* For estimators: each thread's tools, and running tasks with their costs
  * counted. */
 #pragma once
 
-#include "estimate/estimator.h"
+#include "estimate/pool.h"
 
 /* A task should take about this many nominal nanoseconds. */
 static const double TASK_COST = 40e3;
@@ -12,11 +12,11 @@ struct Worker {
     Call call;
     Key draw_keys[LANES];
     double *theta;
-    double *stack; /* for the ladder */
+    double *stack; /* for the multilevel ladder, which allocates it */
 };
 
 /* Made on first use, by the thread that will use it. */
-Worker *worker_for(Estimator *estimator, size_t thread);
+Worker *worker_for(Pool *pool, size_t thread);
 
 /* Puts `active` draws of the request in the lanes, and the first of them in those left over. */
 void worker_take_draws(Worker *worker, const Request *request, const uint32_t *draws,
@@ -32,11 +32,7 @@ static inline void worker_take_factor(Worker *worker, size_t factor) {
 uint32_t *request_draws(const Request *request, size_t *count);
 
 /* How many of these tasks a thread should take at once. */
-size_t estimator_grain(const Estimator *estimator, double samples, size_t tasks);
+size_t pool_grain(const Pool *pool, double samples, size_t tasks);
 
 /* Runs a job that is to take this many samples, unless they would pass the budget. */
-bool estimator_run(Estimator *estimator, const Job *job, double samples, Error *error);
-
-bool estimate_multilevel(Estimator *estimator, const Design *design, const uint8_t *doublings,
-                         Request *request, Error *error);
-bool estimate_synthetic(Estimator *estimator, size_t simulations, Request *request, Error *error);
+bool pool_run(Pool *pool, const Job *job, double samples, Error *error);

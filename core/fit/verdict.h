@@ -1,7 +1,7 @@
-/* Whether a result can be trusted, and what the user should know about it. */
+/* Whether a result can be trusted, and what to do if not. */
 #pragma once
 
-#include "fit/state.h"
+#include "method/method.h"
 
-/* Sets `trusted` and the warnings. `stopped` is why the fit ended early, or NULL. */
-void verdict_give(const Fit *fit, const char *stopped, Result *result);
+/* Adds the doubts and warnings that any method shares, and the method's own. */
+void verdict_give(const Method *method, const char *stopped, Result *result);

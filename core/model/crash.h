@@ -1,4 +1,4 @@
-/* Saying what a plugin was doing when it crashed or called exit. */
+/* What each thread is doing inside a plugin, for a report if it crashes there. */
 #pragma once
 
 #include <stddef.h>
@@ -14,6 +14,8 @@ typedef struct {
 void crash_enter(const Activity *activity);
 void crash_leave(void);
 
-/* From now on a crash inside such a call prints a report and exits with status 1. `advice` ends
- * the report, and must live as long as the process. */
-void crash_watch(const char *advice);
+/* This thread's, or NULL. A signal handler may ask. */
+const Activity *crash_activity(void);
+
+/* For a program that reports crashes: each thread calls this once, before it calls a plugin. */
+void crash_prepare_threads_by(void (*prepare)(void));

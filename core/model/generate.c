@@ -6,6 +6,7 @@
 
 #include "data/csv_write.h"
 #include "model/crash.h"
+#include "model/extension.h"
 #include "support/memory.h"
 
 /* A column of the data set. Without a name it is the user's, as it was. */
@@ -26,7 +27,7 @@ typedef struct {
 
 bool model_can_generate(const Model *model, const char *purpose, Error *error) {
     mlvb_generator generator;
-    return plugin_extension(model->plugin, MLVB_GENERATOR, &generator, sizeof generator) ||
+    return model_generator(model, &generator) ||
            FAIL(error, STATUS_USAGE,
                 "%s needs whole data sets, and %s cannot generate them. Give the plugin the "
                 "MLVB_GENERATOR ability: see mlvb/generate.h, or the model that `mlvb new` writes.",
@@ -156,7 +157,7 @@ bool generate_csv(const Model *model, const double *theta, uint64_t seed, Text *
     if (!space_unconstrain(&model->space, theta, eta)) {
         take_failure(&sink.base, "a parameter lies on or past its bound, or the correlations do "
                                  "not form a matrix. Use other values, or a firmer prior.");
-    } else if (plugin_extension(model->plugin, MLVB_GENERATOR, &generator, sizeof generator)) {
+    } else if (model_generator(model, &generator)) {
         Stream stream = stream_open(key_from_seed(seed), 1);
         crash_enter(&(const Activity){"generate", describe_theta, &sink});
         generator.generate(model->made.state, theta, &stream.base, &sink.base);

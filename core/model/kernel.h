@@ -7,8 +7,8 @@
 typedef struct {
     size_t d;
     double *centre;
-    double *root; /* of H */
-    /* Derived from the root. */
+    double *cholesky; /* of H */
+    /* Derived from that. */
     double *whitener; /* its inverse */
     double log_peak;
     bool diagonal;
@@ -18,4 +18,4 @@ typedef struct {
 Kernel kernel_create(const double *centre, size_t d, double h);
 void kernel_free(Kernel *kernel);
 
-void kernel_set_root(Kernel *kernel, const double *root);
+void kernel_set_cholesky(Kernel *kernel, const double *cholesky);

@@ -1,6 +1,5 @@
 #include "model/model.h"
 
-#include <locale.h>
 #include <string.h>
 
 #include "model/crash.h"
@@ -10,8 +9,7 @@
 #include "support/hash.h"
 #include "support/memory.h"
 
-/* Undoes `create` and forgets what it declared. */
-static void reset(Model *model) {
+void model_stop(Model *model) {
     if (model->started && model->plugin->slots.destroy) {
 #pragma omp critical(plugin_create)
         {
@@ -21,6 +19,11 @@ static void reset(Model *model) {
         }
     }
     model->started = false;
+}
+
+/* Undoes `create` and forgets what it declared. */
+static void reset(Model *model) {
+    model_stop(model);
     space_free(&model->space);
     text_list_free(&model->summary_names);
     text_list_free(&model->warnings);
@@ -35,8 +38,6 @@ static Setup call_create(Model *model, bool drop_missing, Error *error) {
         crash_enter(&(const Activity){.slot = "create"});
         model->started = model->plugin->slots.create(&setup.services, &model->made) == 0;
         crash_leave();
-        if (strcmp(setlocale(LC_NUMERIC, NULL), "C") != 0) /* or we would write decimal commas */
-            setlocale(LC_NUMERIC, "C");
     }
     return setup;
 }
@@ -111,6 +112,7 @@ bool model_start(Model *model, const Plugin *plugin, const ModelOptions *options
     model->plugin = plugin;
     model->table = table;
     model->isa = options->isa;
+    model->closure = options->closure;
     model->setting_values = NEW(const char *, plugin->slots.setting_count);
     return settings_resolve(plugin, &options->settings, model->setting_values, error) &&
            create(model, options->drop_missing, error) && check_made(model, error) &&

@@ -11,6 +11,7 @@ typedef struct {
     TextList priors;   /* NAME=DISTRIBUTION */
     bool drop_missing;
     int32_t isa;
+    void *closure;
 } ModelOptions;
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
     mlvb_model made; /* as `create` filled it, with at least one factor */
     bool started;
     int32_t isa;
+    void *closure;
     const char **setting_values; /* of each declared setting; NULL if it has none */
     Space space;
     TextList summary_names;
@@ -32,6 +34,8 @@ typedef struct {
  * a failure it holds what was declared up to then, and must be freed too. */
 bool model_start(Model *model, const Plugin *plugin, const ModelOptions *options, Table *table,
                  Error *error);
+/* Calls the plugin's `destroy`. What was declared can still be read. */
+void model_stop(Model *model);
 void model_free(Model *model);
 
 static inline bool model_is_simulator(const Model *model) {

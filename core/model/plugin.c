@@ -3,7 +3,6 @@
 #include <dlfcn.h>
 #include <fenv.h>
 #include <float.h>
-#include <locale.h>
 #include <string.h>
 
 #include "model/crash.h"
@@ -82,7 +81,7 @@ static bool check_header(const char *path, const mlvb_plugin *given, Error *erro
                 "'%s' sets flags (%#x) that this mlvb does not know. Upgrade mlvb.", path, unknown);
 }
 
-static bool check_slots(const Plugin *plugin, Error *error) {
+static bool check_slots(const Plugin *plugin, const char *path, Error *error) {
     const mlvb_plugin *slots = &plugin->slots;
     const char *missing = !slots->name                               ? "name"
                           : !slots->create                           ? "create"
@@ -94,17 +93,17 @@ static bool check_slots(const Plugin *plugin, Error *error) {
         return FAIL(error, STATUS_FAILED,
                     "'%s' lacks the required slot %s. Set it in the descriptor that mlvb_entry "
                     "returns.",
-                    plugin->path, missing);
+                    path, missing);
     if (slots->summarize && (slots->log_f || slots->fused))
         return FAIL(error, STATUS_FAILED,
                     "'%s' has both summarize and %s. A simulator gives only the first, and a "
                     "latent-variable model only the second.",
-                    plugin->path, slots->log_f ? "log_f" : "fused");
+                    path, slots->log_f ? "log_f" : "fused");
     return true;
 }
 
 /* The plugin's array has the stride of the struct that it was compiled with. */
-static bool copy_settings(Plugin *plugin, Error *error) {
+static bool copy_settings(Plugin *plugin, const char *path, Error *error) {
     const char *at = (const char *)plugin->slots.settings;
     for (size_t i = 0; i < plugin->slots.setting_count; i++) {
         size_t size = 0;
@@ -120,11 +119,20 @@ static bool copy_settings(Plugin *plugin, Error *error) {
                                 ? "needs its choices"
                                 : NULL;
         if (fault)
-            return FAIL(error, STATUS_FAILED, "setting %zu of '%s' %s.", i + 1, plugin->path,
-                        fault);
+            return FAIL(error, STATUS_FAILED, "setting %zu of '%s' %s.", i + 1, path, fault);
         at += size;
     }
     return true;
+}
+
+/* `path` is for messages. */
+static bool take_descriptor(Plugin *plugin, const mlvb_plugin *given, const char *path,
+                            Error *error) {
+    if (!check_header(path, given, error))
+        return false;
+    plugin->given = given;
+    copy_sized(&plugin->slots, sizeof plugin->slots, given, given->size);
+    return check_slots(plugin, path, error) && copy_settings(plugin, path, error);
 }
 
 static bool load(Plugin *plugin, Error *error) {
@@ -135,17 +143,21 @@ static bool load(Plugin *plugin, Error *error) {
     crash_leave();
     plugin->changed_float_mode = !float_mode_is_standard();
     fesetenv(&mode);
-    setlocale(LC_NUMERIC, "C");
-    if (!given || !check_header(plugin->path, given, error))
-        return false;
-    copy_sized(&plugin->slots, sizeof plugin->slots, given, given->size);
-    return check_slots(plugin, error) && copy_settings(plugin, error);
+    return given && take_descriptor(plugin, given, plugin->path, error);
 }
 
 Plugin *plugin_load(const char *name, Error *error) {
     Plugin *plugin = NEW(Plugin, 1);
     plugin->path = plugin_find(name, error);
     if (plugin->path && load(plugin, error))
+        return plugin;
+    plugin_free(plugin);
+    return NULL;
+}
+
+Plugin *plugin_adopt(const mlvb_plugin *descriptor, Error *error) {
+    Plugin *plugin = NEW(Plugin, 1);
+    if (take_descriptor(plugin, descriptor, "the given plugin", error))
         return plugin;
     plugin_free(plugin);
     return NULL;
@@ -164,18 +176,4 @@ bool plugin_has_gradients(const Plugin *plugin) {
     return slots->fused ||
            (slots->simulate_gradient &&
             (slots->summarize ? !!slots->summarize_gradient : !!slots->log_f_gradient));
-}
-
-bool plugin_extension(const Plugin *plugin, const char *name, void *table, size_t size) {
-    const char *given = plugin->slots.extension ? plugin->slots.extension(name) : NULL;
-    if (!given)
-        return false;
-    size_t given_size = 0;
-    memcpy(&given_size, given, sizeof given_size);
-    copy_sized(table, size, given, given_size);
-    void (*const absent)(void) = NULL;
-    for (size_t at = sizeof given_size; at < size; at += sizeof absent)
-        if (memcmp((const char *)table + at, &absent, sizeof absent) == 0)
-            return false;
-    return true;
 }

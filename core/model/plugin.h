@@ -5,26 +5,35 @@
 
 #include "support/error.h"
 
+/* What the plugin gives towards the likelihood, which decides the estimators that suit it. */
+typedef enum { MODEL_SIMULATOR, MODEL_LATENT } ModelKind;
+
 /* A plugin's descriptor at the host's own size: what an older plugin lacks is zero. */
 typedef struct {
     mlvb_plugin slots;
     mlvb_setting *settings;
-    char *path;
-    bool changed_float_mode; /* when it was loaded; the host put the mode back */
+    const mlvb_plugin *given; /* the original, which tells plugins apart */
+    char *path;               /* NULL if it was not loaded from a file */
+    bool changed_float_mode;  /* when it was loaded; the host put the mode back */
 } Plugin;
 
 /* Takes a name or a path. Loading runs the plugin's code, and it is never unloaded. A plugin that
  * is not found is STATUS_USAGE, and so is a file that is no plugin; a faulty one is
  * STATUS_FAILED. */
 Plugin *plugin_load(const char *name, Error *error);
+/* For a descriptor that is in this process already. */
+Plugin *plugin_adopt(const mlvb_plugin *descriptor, Error *error);
 void plugin_free(Plugin *plugin);
 
-static inline bool plugin_is_simulator(const Plugin *plugin) { return plugin->slots.summarize; }
-bool plugin_has_gradients(const Plugin *plugin);
+static inline ModelKind plugin_kind(const Plugin *plugin) {
+    return plugin->slots.summarize ? MODEL_SIMULATOR : MODEL_LATENT;
+}
 
-/* Copies the named ability's table to `table`, of `size` bytes. False if the plugin lacks it or
- * any of its slots. */
-bool plugin_extension(const Plugin *plugin, const char *name, void *table, size_t size);
+static inline bool plugin_is_simulator(const Plugin *plugin) {
+    return plugin_kind(plugin) == MODEL_SIMULATOR;
+}
+
+bool plugin_has_gradients(const Plugin *plugin);
 
 /* Whether this thread rounds to nearest, keeps subnormals and has no traps. */
 bool float_mode_is_standard(void);

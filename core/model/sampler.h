@@ -6,6 +6,7 @@
 #include "model/batch_math.h"
 #include "model/model.h"
 #include "sampling/points.h"
+#include "support/stop.h"
 
 /* A likelihood this small is zero for every purpose, and its gradient may overflow. */
 static const double LEAST_LOG_F = -1e100;
@@ -32,6 +33,7 @@ typedef struct {
     Kernel kernel;
     double *proposals; /* of every factor; NULL without `adapt` */
     double *adapted_at;
+    const Stop *stop; /* may be NULL */
     bool failures_are_zero;
     size_t max_rows; /* a power of two, lowered for large models */
 } Likelihood;

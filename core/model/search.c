@@ -1,20 +1,39 @@
 #include "model/search.h"
 
 #include <dirent.h>
+#include <dlfcn.h>
 #include <errno.h>
 #include <libgen.h>
+#include <limits.h>
+#include <link.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "support/memory.h"
 
+/* The real folder of the file that holds this code: bin for the command, or the library's. */
+static char *own_folder(bool *is_library) {
+    static const char here;
+    Dl_info info;
+    struct link_map *map = NULL;
+    char origin[PATH_MAX];
+    *is_library = dladdr1(&here, &info, (void **)&map, RTLD_DL_LINKMAP) && *map->l_name;
+    if (*is_library)
+        return dlinfo(map, RTLD_DI_ORIGIN, origin) == 0 ? realpath(origin, NULL) : NULL;
+    char *program = realpath("/proc/self/exe", NULL);
+    return program ? dirname(program) : NULL;
+}
+
 static char *shipped_folder(void) {
-    char *binary = realpath("/proc/self/exe", NULL);
+    bool is_library = false;
+    char *own = own_folder(&is_library);
     Text folder = {0};
-    if (binary)
-        text_printf(&folder, "%s/%s", dirname(dirname(binary)), MLVB_PLUGIN_DIR);
-    free(binary);
+    if (own && is_library)
+        text_printf(&folder, "%s/mlvb/plugins", own);
+    else if (own)
+        text_printf(&folder, "%s/%s", dirname(own), MLVB_PLUGIN_DIR);
+    free(own);
     return folder.data;
 }
 

@@ -10,7 +10,7 @@ void plugin_search_path(TextList *folders);
 /* The names of the plugins in a folder, sorted. */
 void plugin_names_in(const char *folder, TextList *names);
 
-/* Whether the file is in the plugin folder beside the binary. */
+/* Whether the file is in the plugin folder beside the command or the library. */
 bool plugin_is_shipped(const char *path);
 
 /* The path has a slash, so dlopen searches no further. Free it. */

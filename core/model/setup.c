@@ -32,8 +32,7 @@ static double number(mlvb_setup *services, const char *name) {
     return value;
 }
 
-static const mlvb_column *column(mlvb_setup *services, const char *name, int32_t as) {
-    Setup *setup = (Setup *)services;
+static const mlvb_column *find_column(Setup *setup, const char *name, int32_t as) {
     Table *table = setup->model->table;
     size_t index = 0;
     setup->read_data = true;
@@ -72,8 +71,7 @@ static const char *parameter_fault(const Space *space, const mlvb_parameter *giv
     return NULL;
 }
 
-static void declare(mlvb_setup *services, const mlvb_parameter *parameter) {
-    Setup *setup = (Setup *)services;
+static void add_parameter(Setup *setup, const mlvb_parameter *parameter) {
     Space *space = &setup->model->space;
     mlvb_parameter given;
     copy_sized(&given, sizeof given, parameter, parameter->size);
@@ -102,8 +100,7 @@ static void declare(mlvb_setup *services, const mlvb_parameter *parameter) {
                     .correlation_order = given.correlation_order};
 }
 
-static void observe(mlvb_setup *services, const char *name, double value) {
-    Setup *setup = (Setup *)services;
+static void add_summary(Setup *setup, const char *name, double value) {
     Model *model = setup->model;
     if (!name)
         plugin_fault(setup, "a summary", "needs a name");
@@ -123,14 +120,69 @@ static void observe(mlvb_setup *services, const char *name, double value) {
     text_list_add(&model->summary_names, "%s", name);
 }
 
+/* A call of a service that allocates. Running out of memory must not jump out of the plugin. */
+typedef struct {
+    Setup *setup;
+    const char *text;
+    int32_t as;
+    double value;
+    const mlvb_parameter *parameter;
+    TextList *list;
+    const mlvb_column *column;
+} Service;
+
+static void serve(bool (*work)(void *service, Error *error), Service *service) {
+    memory_guard(work, service, service->setup->error);
+}
+
+static bool serve_column(void *context, Error *error) {
+    Service *service = context;
+    service->column = find_column(service->setup, service->text, service->as);
+    return !error->status;
+}
+
+static bool serve_parameter(void *context, Error *error) {
+    const Service *service = context;
+    add_parameter(service->setup, service->parameter);
+    return !error->status;
+}
+
+static bool serve_summary(void *context, Error *error) {
+    const Service *service = context;
+    add_summary(service->setup, service->text, service->value);
+    return !error->status;
+}
+
+static bool serve_message(void *context, Error *error) {
+    const Service *service = context;
+    text_list_add(service->list, "%s", service->text);
+    return !error->status;
+}
+
+static const mlvb_column *column(mlvb_setup *services, const char *name, int32_t as) {
+    Service service = {(Setup *)services, name, .as = as};
+    serve(serve_column, &service);
+    return service.column;
+}
+
+static void declare(mlvb_setup *services, const mlvb_parameter *parameter) {
+    serve(serve_parameter, &(Service){(Setup *)services, .parameter = parameter});
+}
+
+static void observe(mlvb_setup *services, const char *name, double value) {
+    serve(serve_summary, &(Service){(Setup *)services, name, .value = value});
+}
+
 static void warn(mlvb_setup *services, const char *message) {
     if (message)
-        text_list_add(&((Setup *)services)->model->warnings, "%s", message);
+        serve(serve_message, &(Service){(Setup *)services, message,
+                                        .list = &((Setup *)services)->model->warnings});
 }
 
 static void note(mlvb_setup *services, const char *message) {
     if (message)
-        text_list_add(&((Setup *)services)->model->notes, "%s", message);
+        serve(serve_message,
+              &(Service){(Setup *)services, message, .list = &((Setup *)services)->model->notes});
 }
 
 static int refuse(mlvb_setup *services, const char *message) {
@@ -151,7 +203,8 @@ Setup setup_open(Model *model, bool drop_missing, Error *error) {
                                  .observe = observe,
                                  .warn = warn,
                                  .refuse = refuse,
-                                 .note = note};
+                                 .note = note,
+                                 .closure = model->closure};
     return (Setup){
         .services = services, .model = model, .error = error, .drop_missing = drop_missing};
 }

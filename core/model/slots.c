@@ -4,7 +4,6 @@
 
 #include "model/crash.h"
 #include "model/replay.h"
-#include "support/stop.h"
 
 static const char *const slot_names[] = {
     "simulate", "simulate_gradient", "summarize", "summarize_gradient",
@@ -159,7 +158,8 @@ bool slots_call(Sampler *sampler, Slot slot, Error *error) {
         dispatch(&sampler->likelihood->model->plugin->slots, slot, &sampler->batch, all);
     } else {
         for (size_t i = 0; i < sampler->stride && !*sampler->message && going; i++)
-            if (sampler->states[i] == SAMPLE_LIVE && (going = may_continue(error)))
+            if (sampler->states[i] == SAMPLE_LIVE &&
+                (going = may_continue(sampler->likelihood->stop, error)))
                 call_single(sampler, slot, all, i);
     }
     crash_leave();

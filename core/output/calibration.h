@@ -1,9 +1,9 @@
 /* A calibration for people and for programs. docs/calibration.md describes the files. */
 #pragma once
 
-#include "fit/calibrate.h"
 #include "output/folder.h"
 #include "output/json.h"
+#include "study/calibrate.h"
 
 /* The table, the figures and the verdict. The caller prints the warnings. */
 void calibration_print(FILE *out, const Calibration *calibration);

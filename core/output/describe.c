@@ -38,7 +38,7 @@ const char *describe_verdict(const Result *result) {
 }
 
 void describe_posterior(const Result *result, Text *text) {
-    const Method method = result->used.method;
+    const MethodChoice method = result->used.method;
     text_printf(text, "%s",
                 method == METHOD_ABC ? "The posterior is that of the accepted draws."
                 : result->corrected
@@ -96,7 +96,8 @@ static void describe_kernel(const Result *result, TextList *cells) {
     if (result->asked.bandwidth > 0)
         text_printf(&text, "bandwidth %g", result->asked.bandwidth);
     else
-        text_printf(&text, "%s", result->asked.kernel_root ? "from an earlier run" : "automatic");
+        text_printf(&text, "%s",
+                    result->asked.kernel_cholesky ? "from an earlier run" : "automatic");
     if (result->widening < 1)
         text_printf(&text, "; it adds about %.2g%% to the posterior variance",
                     100 * result->widening);
@@ -144,7 +145,7 @@ void describe_figures(const Result *result, bool utf8, TextList *cells) {
         text_list_add(cells, "%s", digits_count((uint64_t)llround(result->ess)).text);
     if (labelled(cells, "Acceptance rate", result->acceptance_rate))
         text_list_add(cells, "%.3g%%", 100 * result->acceptance_rate);
-    if (result->kernel_root)
+    if (result->kernel_cholesky)
         describe_kernel(result, cells);
     text_list_add(cells, "Seed");
     text_list_add(cells, "%" PRIu64, result->asked.seed);

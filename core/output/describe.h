@@ -1,7 +1,7 @@
 /* A result in words, the same in the terminal and in the report. The text is not yet harmless. */
 #pragma once
 
-#include "fit/result.h"
+#include "result/result.h"
 
 /* One line on the model and the method. */
 void describe_fit(const Result *result, Text *text);

@@ -4,7 +4,7 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "fit/result.h"
+#include "result/result.h"
 
 enum { RESULT_FORMAT = 1 };
 

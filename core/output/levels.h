@@ -4,7 +4,7 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "fit/levels.h"
+#include "study/levels.h"
 
 void levels_print(FILE *out, const LevelStudy *study);
 json_t *levels_json(const LevelStudy *study);

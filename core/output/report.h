@@ -1,7 +1,7 @@
 /* report.html */
 #pragma once
 
-#include "fit/result.h"
+#include "result/result.h"
 
 /* `command` repeats the run, and may be NULL. */
 void report_html(const Result *result, const char *command, Text *html);

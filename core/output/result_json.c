@@ -51,11 +51,11 @@ static json_t *matrix_json(const double *matrix, size_t n) {
     return rows;
 }
 
-static json_t *covariance_json(const double *root, size_t n) {
-    if (!root)
+static json_t *covariance_json(const double *cholesky, size_t n) {
+    if (!cholesky)
         return json_null();
     double *covariance = allocate(n * n, sizeof *covariance);
-    matrix_square(root, n, covariance);
+    matrix_square(cholesky, n, covariance);
     json_t *rows = matrix_json(covariance, n);
     free(covariance);
     return rows;
@@ -102,22 +102,22 @@ static json_t *variational_json(const Result *result) {
         {"scales", scales},
         {"bounds", bounds},
         {"mean", json_figures(q->mean, q->p)},
-        {"cov", covariance_json(q->root, q->p)},
+        {"cov", covariance_json(q->cholesky, q->p)},
     };
     return OBJECT(members);
 }
 
-/* The root is kept too, so that --kernel-from repeats the kernel to the last digit. */
+/* The Cholesky factor is kept too, so that --kernel-from repeats the kernel to the last digit. */
 static json_t *kernel_json(const Result *result) {
     const Model *model = result->model;
     const size_t d = model_summaries(model);
-    if (!result->kernel_root)
+    if (!result->kernel_cholesky)
         return json_null();
     const Member members[] = {
         {"names", json_texts(&model->summary_names)},
         {"observed", json_figures(model->observed, d)},
-        {"covariance", covariance_json(result->kernel_root, d)},
-        {"root", matrix_json(result->kernel_root, d)},
+        {"covariance", covariance_json(result->kernel_cholesky, d)},
+        {"root", matrix_json(result->kernel_cholesky, d)},
         {"widening", json_figure(result->widening)},
         {"working_scale", json_figure(result->working_scale)},
     };

@@ -158,8 +158,8 @@ bool stored_gaussian(const Stored *stored, const Model *model, Gaussian *q, Erro
         return false;
     *q = gaussian_create(p);
     if (read_vector(stored_at(stored, "variational.mean"), p, place, q->mean) &&
-        read_matrix(stored_at(stored, "variational.cov"), p, place, q->root) &&
-        matrix_cholesky(q->root, p))
+        read_matrix(stored_at(stored, "variational.cov"), p, place, q->cholesky) &&
+        matrix_cholesky(q->cholesky, p))
         return true;
     gaussian_free(q);
     *q = (Gaussian){0};
@@ -270,7 +270,7 @@ static bool check_summaries(const Stored *stored, const Model *model, Error *err
                 stored->folder, model->plugin->slots.name);
 }
 
-double *stored_kernel_root(const Stored *stored, const Model *model, Error *error) {
+double *stored_kernel_cholesky(const Stored *stored, const Model *model, Error *error) {
     const size_t d = model_summaries(model);
     if (!check_summaries(stored, model, error))
         return NULL;

@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "fit/gaussian.h"
+#include "density/gaussian.h"
 #include "model/model.h"
 
 typedef struct {
@@ -29,4 +29,4 @@ bool stored_gaussian(const Stored *stored, const Model *model, Gaussian *q, Erro
 double *stored_draws(const Stored *stored, const Model *model, size_t *count, Error *error);
 
 /* The root of H to the last digit, if the run had the model's summaries; or NULL. Free it. */
-double *stored_kernel_root(const Stored *stored, const Model *model, Error *error);
+double *stored_kernel_cholesky(const Stored *stored, const Model *model, Error *error);

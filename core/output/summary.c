@@ -79,20 +79,17 @@ static void append_verdict(Text *text, const Result *result) {
     text_free(&verdict);
 }
 
-void summary_print(FILE *out, const Result *result) {
+void summary_append(Text *text, const Result *result) {
     const bool utf8 = locale_is_utf8();
     Text headline = {0};
-    Text text = {0};
     describe_fit(result, &headline);
-    text_append_harmless(&text, headline.data);
-    text_printf(&text, "\n\n");
-    append_table(&text, result, utf8);
-    text_printf(&text, "\n");
-    append_notes(&text, &result->model->notes);
-    append_figures(&text, result, utf8);
-    text_printf(&text, "\n");
-    append_verdict(&text, result);
-    fwrite(text.data, 1, text.length, out);
-    text_free(&text);
+    text_append_harmless(text, headline.data);
+    text_printf(text, "\n\n");
+    append_table(text, result, utf8);
+    text_printf(text, "\n");
+    append_notes(text, &result->model->notes);
+    append_figures(text, result, utf8);
+    text_printf(text, "\n");
+    append_verdict(text, result);
     text_free(&headline);
 }

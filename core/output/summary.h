@@ -1,9 +1,7 @@
 /* A result in the terminal. */
 #pragma once
 
-#include <stdio.h>
-
-#include "fit/result.h"
+#include "result/result.h"
 
 /* The table, the priors, the figures and the verdict. The caller prints the warnings. */
-void summary_print(FILE *out, const Result *result);
+void summary_append(Text *text, const Result *result);

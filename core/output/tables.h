@@ -1,7 +1,7 @@
 /* A result's comma-separated files, appended to `text`. docs/results.md gives their columns. */
 #pragma once
 
-#include "fit/result.h"
+#include "result/result.h"
 
 void draws_csv(const Result *result, Text *text);
 void trace_csv(const Result *result, Text *text);

@@ -49,7 +49,7 @@ void matrix_square(const double *a, size_t n, double *square) {
 }
 
 /* Clears what GSL leaves above the diagonal, and makes the diagonal positive. */
-static bool finish_root(double *a, size_t n) {
+static bool finish_factor(double *a, size_t n) {
     bool regular = true;
     for (size_t j = 0; j < n; j++) {
         const double sign = a[j * n + j] < 0 ? -1 : 1;
@@ -62,7 +62,7 @@ static bool finish_root(double *a, size_t n) {
 
 bool matrix_cholesky(double *a, size_t n) {
     gsl_matrix_view view = gsl_matrix_view_array(a, n, n);
-    return gsl_linalg_cholesky_decomp1(&view.matrix) == GSL_SUCCESS && finish_root(a, n);
+    return gsl_linalg_cholesky_decomp1(&view.matrix) == GSL_SUCCESS && finish_factor(a, n);
 }
 
 bool matrix_triangulate(double *a, size_t n) {
@@ -71,7 +71,7 @@ bool matrix_triangulate(double *a, size_t n) {
     gsl_vector_view tau = gsl_vector_view_array(reflectors, n);
     const int status = gsl_linalg_LQ_decomp(&view.matrix, &tau.vector);
     free(reflectors);
-    return status == GSL_SUCCESS && finish_root(a, n);
+    return status == GSL_SUCCESS && finish_factor(a, n);
 }
 
 bool matrix_eigen(double *a, size_t n, double *values, double *vectors) {
@@ -89,39 +89,39 @@ bool matrix_eigen(double *a, size_t n, double *values, double *vectors) {
     return status == GSL_SUCCESS;
 }
 
-void root_multiply(const double *root, size_t n, double *x) {
+void lower_multiply(const double *lower, size_t n, double *x) {
     for (size_t i = n; i-- > 0;)
-        x[i] = dot(root + i * n, x, i + 1);
+        x[i] = dot(lower + i * n, x, i + 1);
 }
 
-void root_multiply_transposed(const double *root, size_t n, double *x) {
+void lower_multiply_transposed(const double *lower, size_t n, double *x) {
     for (size_t i = 0; i < n; i++) {
-        add_scaled(x, x[i], root + i * n, i);
-        x[i] *= root[i * n + i];
+        add_scaled(x, x[i], lower + i * n, i);
+        x[i] *= lower[i * n + i];
     }
 }
 
-void root_solve(const double *root, size_t n, double *x) {
+void lower_solve(const double *lower, size_t n, double *x) {
     for (size_t i = 0; i < n; i++)
-        x[i] = (x[i] - dot(root + i * n, x, i)) / root[i * n + i];
+        x[i] = (x[i] - dot(lower + i * n, x, i)) / lower[i * n + i];
 }
 
-void root_solve_transposed(const double *root, size_t n, double *x) {
+void lower_solve_transposed(const double *lower, size_t n, double *x) {
     for (size_t i = n; i-- > 0;) {
-        x[i] /= root[i * n + i];
-        add_scaled(x, -x[i], root + i * n, i);
+        x[i] /= lower[i * n + i];
+        add_scaled(x, -x[i], lower + i * n, i);
     }
 }
 
-void root_invert(const double *root, size_t n, double *inverse) {
+void lower_invert(const double *lower, size_t n, double *inverse) {
     matrix_identity(inverse, n);
     for (size_t i = 0; i < n; i++)
-        root_solve_transposed(root, n, inverse + i * n);
+        lower_solve_transposed(lower, n, inverse + i * n);
 }
 
-double root_log_determinant(const double *root, size_t n) {
+double lower_log_determinant(const double *lower, size_t n) {
     double sum = 0;
     for (size_t i = 0; i < n; i++)
-        sum += log(root[i * n + i]);
+        sum += log(lower[i * n + i]);
     return sum;
 }

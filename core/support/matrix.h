@@ -1,4 +1,4 @@
-/* Small dense matrices: n x n, row-major, in plain arrays. A "root" is lower triangular, with
+/* Small dense matrices: n x n, row-major, in plain arrays. A factor is lower triangular, with
  * zeros above the diagonal. No output may overlap an input unless it says so. */
 #pragma once
 
@@ -32,17 +32,18 @@ void matrix_transpose(double *a, size_t n);
 void matrix_product(const double *a, const double *b, size_t n, double *product);
 /* a a' */
 void matrix_square(const double *a, size_t n, double *square);
-/* Replaces a symmetric matrix with its Cholesky root, or fails if it is not positive definite. */
+/* Replaces a symmetric matrix with its Cholesky factor, or fails if it is not positive definite. */
 bool matrix_cholesky(double *a, size_t n);
-/* Replaces any a of full rank with the root of a a', without squaring its condition number. */
+/* Replaces any a of full rank with the Cholesky factor of a a', without squaring its condition
+ * number. */
 bool matrix_triangulate(double *a, size_t n);
 /* The eigenvectors of a symmetric matrix, which is destroyed, are the columns of `vectors`. */
 bool matrix_eigen(double *a, size_t n, double *values, double *vectors);
 
 /* In place: x = L x, x = L' x, x = L^-1 x and x = L^-T x. */
-void root_multiply(const double *root, size_t n, double *x);
-void root_multiply_transposed(const double *root, size_t n, double *x);
-void root_solve(const double *root, size_t n, double *x);
-void root_solve_transposed(const double *root, size_t n, double *x);
-void root_invert(const double *root, size_t n, double *inverse);
-double root_log_determinant(const double *root, size_t n);
+void lower_multiply(const double *lower, size_t n, double *x);
+void lower_multiply_transposed(const double *lower, size_t n, double *x);
+void lower_solve(const double *lower, size_t n, double *x);
+void lower_solve_transposed(const double *lower, size_t n, double *x);
+void lower_invert(const double *lower, size_t n, double *inverse);
+double lower_log_determinant(const double *lower, size_t n);

@@ -1,27 +1,43 @@
 #include "support/memory.h"
 
-#include <malloc.h>
+#include <setjmp.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "support/error.h"
+enum { ALIGNMENT = 64 };
 
-enum { ALIGNMENT = 64, LARGE_BLOCK = 4 << 20 };
+static _Thread_local jmp_buf *nearest_guard;
+static _Thread_local double refused_bytes;
 
-static _Noreturn void out_of_memory(size_t count, size_t size) {
-    fprintf(stderr,
-            "mlvb: error: out of memory, asking for %.3g MB more. Use fewer threads, fewer draws "
-            "or less data.\n",
-            (double)count * (double)size / 1e6);
-    _Exit(STATUS_FAILED);
+bool memory_guard(bool (*work)(void *context, Error *error), void *context, Error *error) {
+    jmp_buf guard;
+    jmp_buf *const outer = nearest_guard;
+    if (setjmp(guard)) {
+        nearest_guard = outer;
+        *error = (Error){0};
+        return FAIL(error, STATUS_FAILED,
+                    "out of memory, asking for %.3g MB more. Use fewer threads, fewer draws or "
+                    "less data.",
+                    refused_bytes / 1e6);
+    }
+    nearest_guard = &guard;
+    const bool ok = work(context, error);
+    nearest_guard = outer;
+    return ok;
+}
+
+void memory_exhausted(double bytes) {
+    if (!nearest_guard)
+        __builtin_trap();
+    refused_bytes = bytes;
+    longjmp(*nearest_guard, 1);
 }
 
 static size_t bytes_of(size_t count, size_t size) {
     if (size && count > SIZE_MAX / 2 / size)
-        out_of_memory(count, size);
+        memory_exhausted((double)count * (double)size);
     return max_size(count * size, 1);
 }
 
@@ -34,28 +50,24 @@ static void *advise(void *block, size_t bytes) {
     return block;
 }
 
-void memory_keep_freed(void) {
-#ifdef M_TRIM_THRESHOLD
-    mallopt(M_MMAP_THRESHOLD, 4 * LARGE_BLOCK);
-    mallopt(M_TRIM_THRESHOLD, 8 * LARGE_BLOCK);
-    /* The heap that this leaves behind is reused, in huge pages. */
-    free(advise(malloc(3 * LARGE_BLOCK), 3 * LARGE_BLOCK));
-#endif
-}
-
 void *allocate(size_t count, size_t size) {
     const size_t bytes = round_up(bytes_of(count, size), ALIGNMENT);
     void *block = aligned_alloc(ALIGNMENT, bytes);
     if (!block)
-        out_of_memory(count, size);
+        memory_exhausted((double)count * (double)size);
     return memset(advise(block, bytes), 0, bytes);
 }
 
 void *reallocate(void *block, size_t count, size_t size) {
     void *moved = realloc(block, bytes_of(count, size));
     if (!moved)
-        out_of_memory(count, size);
+        memory_exhausted((double)count * (double)size);
     return advise(moved, count * size);
+}
+
+double *clone_doubles(const double *values, size_t count) {
+    double *clone = NEW(double, count);
+    return count ? memcpy(clone, values, count * sizeof *values) : clone;
 }
 
 char *copy_string(const char *string) {

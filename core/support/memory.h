@@ -1,19 +1,28 @@
-/* Allocation that does not return failure: without memory the process says so and exits with
- * status 1. Sizes that users control are held to stated limits before they get here. */
+/* Allocation that does not return failure. Without memory it jumps out to the nearest
+ * memory_guard of its thread, which reports an error. Every way into the engine has a guard: the
+ * library's calls, the team's threads, and the services that a plugin calls. */
 #pragma once
 
 #include <stddef.h>
 #include <stdlib.h>
 
+#include "support/error.h"
+
+/* Returns what `work` does, or fails with STATUS_FAILED if it ran out of memory. Blocks that only
+ * the abandoned functions knew of are then lost, so let the context own whatever is large. */
+bool memory_guard(bool (*work)(void *context, Error *error), void *context, Error *error);
+/* Jumps to the nearest guard, for a request of so many bytes that failed. */
+_Noreturn void memory_exhausted(double bytes);
+
 /* Zeroed, aligned for any vector, and released by free. */
 void *allocate(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
 /* Like realloc: the new part is not zeroed, and the alignment is malloc's. */
 void *reallocate(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
+double *clone_doubles(const double *values, size_t count) __attribute__((returns_nonnull));
 char *copy_string(const char *string) __attribute__((returns_nonnull));
 
-/* Has malloc keep small blocks for reuse. Each step frees and allocates much the same, and handing
- * pages back and forth would take a fifth of a quick fit. */
-void memory_keep_freed(void);
+/* From this size on, a block asks for huge pages. */
+enum { LARGE_BLOCK = 4 << 20 };
 
 #define NEW(type, count) ((type *)allocate(count, sizeof(type)))
 

@@ -1,20 +1,23 @@
-/* Requests to stop early. They come by signal, so they belong to the process. */
+/* Requests to stop early. Each run has its own. */
 #pragma once
 
 #include <stdatomic.h>
 
 #include "support/error.h"
 
-/* From now on SIGINT, SIGTERM and SIGUSR1 ask for a stop. Another SIGINT, a second or more after
- * the first, ends the process. */
-void stop_on_signals(void);
-void stop_after(double seconds);
+/* Zeroed, it asks for nothing. */
+typedef struct {
+    /* A clause such as "it was interrupted". Any thread or signal handler may set it. */
+    _Atomic(const char *) reason;
+    double deadline; /* by machine_seconds; 0 for none */
+} Stop;
 
-extern atomic_int stop_signal;
+bool stop_check(const Stop *stop, Error *error);
 
-bool stop_report(Error *error);
-
-/* False, with STATUS_STOPPED and the reason, once a stop has been asked for. */
-static inline bool may_continue(Error *error) {
-    return !atomic_load_explicit(&stop_signal, memory_order_relaxed) || stop_report(error);
+/* False, with STATUS_STOPPED and the reason, once a stop is due. `stop` may be NULL. */
+static inline bool may_continue(const Stop *stop, Error *error) {
+    if (!stop ||
+        (stop->deadline == 0 && !atomic_load_explicit(&stop->reason, memory_order_relaxed)))
+        return true;
+    return stop_check(stop, error);
 }

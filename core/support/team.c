@@ -3,10 +3,10 @@
 #include <omp.h>
 #include <stdint.h>
 
+#include "support/c_locale.h"
 #include "support/machine.h"
 #include "support/memory.h"
 #include "support/statistics.h"
-#include "support/stop.h"
 
 static void broadcast_alone(void *bytes, size_t length, size_t from) {
     (void)bytes, (void)length, (void)from;
@@ -75,29 +75,52 @@ static void keep_earliest(Failure *failure, size_t task, const Error *error) {
 /* Tasks that threads take from a common counter. */
 typedef struct {
     const Job *job;
+    const Stop *stop;
     const size_t *tasks; /* NULL for all the job's */
     size_t count, grain;
     Failure failure;
-    char padding[16]; /* so that the counter has its own cache line */
+    char padding[8]; /* so that the counter has its own cache line */
     _Alignas(64) atomic_size_t next;
 } Queue;
 
+/* One thread's turn at a queue. */
+typedef struct {
+    Queue *queue;
+    size_t thread;
+    double until; /* on the clock; 0 for no limit */
+    size_t place; /* of the task in hand */
+} Shift;
+
+static bool take_tasks(void *context, Error *error) {
+    Shift *shift = context;
+    Queue *queue = shift->queue;
+    const Job *job = queue->job;
+    while (shift->until == 0 || machine_seconds() <= shift->until) {
+        shift->place = atomic_fetch_add(&queue->next, queue->grain);
+        if (shift->place >= queue->count)
+            break;
+        const size_t end = min_size(shift->place + queue->grain, queue->count);
+        for (; shift->place < end; shift->place++) {
+            const size_t task = queue->tasks ? queue->tasks[shift->place] : shift->place;
+            if (!may_continue(queue->stop, error) ||
+                !job->run(job->context, task, shift->thread, error))
+                return false;
+        }
+    }
+    return true;
+}
+
 /* Works until the queue is empty or, if it is positive, the clock reaches `until`. */
 static void serve(Queue *queue, size_t thread, double until) {
-    const Job *job = queue->job;
+    Shift shift = {queue, thread, until, 0};
     Error own;
     own.status = STATUS_DONE;
-    size_t i = 0;
-    while (!own.status && !(until > 0 && machine_seconds() > until) &&
-           (i = atomic_fetch_add(&queue->next, queue->grain)) < queue->count) {
-        const size_t end = min_size(i + queue->grain, queue->count);
-        while (i < end && job->run(job->context, queue->tasks ? queue->tasks[i] : i, thread, &own))
-            i++;
-    }
-    if (own.status) {
+    const locale_t earlier = uselocale(c_locale());
+    if (!memory_guard(take_tasks, &shift, &own)) {
         queue->next = queue->count;
-        keep_earliest(&queue->failure, i, &own);
+        keep_earliest(&queue->failure, shift.place, &own);
     }
+    uselocale(earlier);
 }
 
 /* On a busy machine, the other threads may wait milliseconds for a core at each of a fit's hundreds
@@ -134,16 +157,11 @@ static void drain(Queue *queue, size_t threads) {
     was_let_down = let_down;
 }
 
-static bool run_unless_stopped(void *context, size_t task, size_t thread, Error *error) {
-    const Job *job = context;
-    return may_continue(error) && job->run(job->context, task, thread, error);
-}
-
 bool team_run(const Team *team, const Job *job, Error *error) {
     size_t count = job->tasks;
     size_t *tasks = team->cluster->size > 1 ? deal(team->cluster, job, &count) : NULL;
-    const Job stoppable = {.run = run_unless_stopped, .context = (void *)job};
-    Queue queue = {&stoppable, tasks, count, max_size(job->grain, 1), .failure = {SIZE_MAX, error}};
+    Queue queue = {
+        job, team->stop, tasks, count, max_size(job->grain, 1), .failure = {SIZE_MAX, error}};
     drain(&queue, team->threads);
     free(tasks);
     if (!cluster_agree(team->cluster, error))
@@ -169,6 +187,10 @@ static bool run_slice(void *context, size_t task, size_t thread, Error *error) {
 void team_each(const Team *team, size_t count, size_t slice,
                void (*run)(void *context, size_t from, size_t to), void *context) {
     const Job job = {.run = run_slice, .context = &(Slices){run, context, count, slice}};
-    Queue queue = {.job = &job, .count = divide_up(count, slice), .grain = 1};
+    Error error;
+    Queue queue = {
+        .job = &job, .count = divide_up(count, slice), .grain = 1, .failure = {SIZE_MAX, &error}};
     drain(&queue, count > 2 * slice ? team->threads : 1);
+    if (queue.failure.task != SIZE_MAX) /* a slice can only fail for want of memory */
+        memory_exhausted((double)slice * sizeof(double));
 }

@@ -7,7 +7,7 @@
 
 #include <stddef.h>
 
-#include "support/error.h"
+#include "support/stop.h"
 #include "support/text.h"
 
 /* The processes of a run. Each must make the same calls in the same order. */
@@ -31,6 +31,7 @@ void cluster_share(const Cluster *cluster, Text *text);
 typedef struct {
     const Cluster *cluster;
     size_t threads;
+    const Stop *stop; /* may be NULL */
 } Team;
 
 typedef struct {

@@ -15,6 +15,9 @@ mlvb_add_plugin(frailty VECTOR_SOURCES frailty/frailty.c)
 mlvb_add_plugin(noisy_line SOURCES noisy_line/noisy_line.cpp)
 set_target_properties(noisy_line PROPERTIES CXX_STANDARD 17)
 
+add_executable(fit_in_memory library/main.c)
+target_link_libraries(fit_in_memory PRIVATE mlvb::library)
+
 include(CheckLanguage)
 check_language(Fortran)
 if(CMAKE_Fortran_COMPILER)

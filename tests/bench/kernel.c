@@ -10,9 +10,9 @@
 static double time_samples(const Model *model, Error *error) {
     const double theta[] = {-3.1, -0.18, 0.4, 2.2};
     const Request request = {1, theta, .key = 1};
-    Estimator *estimator = estimator_create(model, &(const Team){&single_process, 1});
-    estimator_adapt(estimator, theta, error);
-    Worker *worker = worker_for(estimator, 0);
+    Pool *pool = pool_create(model, &(const Team){&single_process, 1});
+    pool_adapt(pool, theta, error);
+    Worker *worker = worker_for(pool, 0);
     worker_take_draws(worker, &request, (const uint32_t[LANES]){0}, LANES);
     worker->call.want = WANT_GRADIENT;
     worker->call.lanes.kind = POINTS_SOBOL;
@@ -26,7 +26,7 @@ static double time_samples(const Model *model, Error *error) {
         }
         least = fmin(least, machine_seconds() - began);
     }
-    estimator_free(estimator);
+    pool_free(pool);
     return 1e9 * least / (double)(model->made.factors * MLVB_MAX_BATCH);
 }
 

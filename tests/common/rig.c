@@ -109,7 +109,7 @@ static Rig *start(Plugin *plugin, Table *table, int32_t isa, size_t threads) {
     rig->options.isa = isa;
     ck_assert_msg(model_start(&rig->model, plugin, &rig->options, table, &error), "%s",
                   error.message);
-    rig->estimator = estimator_create(&rig->model, &(Team){&single_process, max_size(threads, 1)});
+    rig->pool = pool_create(&rig->model, &(Team){&single_process, max_size(threads, 1)});
     return rig;
 }
 
@@ -140,12 +140,12 @@ Rig *rig_toy(double h, int32_t isa) {
     double root[4 * 4];
     matrix_identity(root, 4);
     scale_by(root, sqrt(h), COUNT_OF(root));
-    kernel_set_root(&rig->estimator->likelihood.kernel, root);
+    kernel_set_cholesky(&rig->pool->likelihood.kernel, root);
     return rig;
 }
 
 void rig_free(Rig *rig) {
-    estimator_free(rig->estimator);
+    pool_free(rig->pool);
     model_free(&rig->model);
     plugin_free(rig->plugin);
     free(rig);
@@ -200,7 +200,7 @@ Request rig_estimate(Rig *rig, Design design, const double *theta, size_t count,
         copy_doubles(thetas + i * p, theta, p);
     Request request = {count, thetas, .key = key_from_seed(seed), value, gradient};
     Error error = {0};
-    ck_assert_msg(estimate(rig->estimator, &design, &request, &error), "%s", error.message);
+    ck_assert_msg(design_estimate(rig->pool, &design, &request, &error), "%s", error.message);
     free(thetas);
     request.theta = NULL;
     return request;

@@ -3,7 +3,7 @@
 
 #include <stdatomic.h>
 
-#include "estimate/estimator.h"
+#include "estimate/multilevel/design.h"
 #include "support/statistics.h"
 
 enum { MU, TAU, SIGMA, RIG_PARAMETERS, RIG_WIDEST = 3 };
@@ -26,7 +26,7 @@ typedef struct {
     Plugin *plugin;
     ModelOptions options;
     Model model;
-    Estimator *estimator;
+    Pool *pool;
 } Rig;
 
 extern const double rig_theta[RIG_PARAMETERS];

@@ -1,4 +1,5 @@
 #include <gsl/gsl_rng.h>
+#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -33,17 +33,17 @@ static void add_psi(const double *z, size_t samples, size_t block, double weight
 /* The formulas of estimator.h, for the first draw of a request. */
 static void naive_estimate(const Rig *rig, const Design *design, Key key, size_t level,
                            double *sums) {
-    const size_t samples = design->base << level;
+    const size_t samples = design->m0 << level;
     double *z = NEW(double, samples *RIG_WIDEST);
     const PointRows source = {design->points, key_child(key_child(key, 0), 0), 1, RIG_WIDEST};
-    points_rows(&rig->estimator->likelihood.points, &source, 0, samples, z);
+    points_rows(&rig->pool->likelihood.points, &source, 0, samples, z);
     const bool coupled = design->scheme == SCHEME_COUPLED;
     for (size_t l = coupled ? 0 : level; l <= level; l++) {
         const double chance =
             exp2(-design->alpha * (double)l) * (coupled ? 1 : 1 - exp2(-design->alpha));
-        add_psi(z, samples, design->base << l, 1 / chance, sums);
+        add_psi(z, samples, design->m0 << l, 1 / chance, sums);
         if (l)
-            add_psi(z, samples, design->base << (l - 1), -1 / chance, sums);
+            add_psi(z, samples, design->m0 << (l - 1), -1 / chance, sums);
     }
     free(z);
 }
@@ -57,7 +57,7 @@ START_TEST(every_level_equals_the_naive_estimate) {
         double naive[ENTRIES] = {0};
         rig_evaluations = 0;
         const Request request = rig_estimate(rig, *design, rig_theta, 1, seed, found, found + 1);
-        const size_t level = (size_t)__builtin_ctzl(rig_evaluations / design->base);
+        const size_t level = (size_t)__builtin_ctzl(rig_evaluations / design->m0);
         if (seen >> level & 1U)
             continue;
         seen |= UINT64_C(1) << level;
@@ -79,7 +79,7 @@ static Estimates estimates_of(Recipe recipe, Design design) {
     rig_evaluations = 0;
     found.patched =
         rig_estimate(rig, design, rig_theta, DRAWS, 7, found.value, found.gradient).patched;
-    ck_assert_uint_eq(rig->estimator->tally.samples, rig_evaluations);
+    ck_assert_uint_eq(rig->pool->tally.samples, rig_evaluations);
     rig_free(rig);
     return found;
 }
@@ -145,11 +145,11 @@ START_TEST(skipped_draws_and_budgets_cost_nothing) {
     Request request = {2, theta, (bool[]){true, false}, 1, value};
     const Design design = {SCHEME_PLAIN, POINTS_MC, 10};
     Error error = {0};
-    rig->estimator->max_samples = 39;
+    rig->pool->max_samples = 39;
     rig_evaluations = 0;
-    ck_assert(estimate(rig->estimator, &design, &request, &error));
+    ck_assert(design_estimate(rig->pool, &design, &request, &error));
     ck_assert(value[0] == -INFINITY && isfinite(value[1]));
-    ck_assert(!estimate(rig->estimator, &design, &request, &error));
+    ck_assert(!design_estimate(rig->pool, &design, &request, &error));
     ck_assert_int_eq(error.status, STATUS_STOPPED);
     ck_assert_uint_eq(rig_evaluations, 20);
     rig_free(rig);

@@ -2,9 +2,11 @@
  * their stratified levels, so standard errors come from the spread between requests. */
 #include "common/rig.h"
 #include "common/suite.h"
-#include "fit/ascend.h"
-#include "fit/natural.h"
+#include "estimate/synthetic.h"
+#include "method/paper/lambda.h"
+#include "method/variational/natural.h"
 #include "support/machine.h"
+#include "support/matrix.h"
 
 enum { REQUESTS = 64, DRAWS = 1024, ENTRIES = 1 + RIG_PARAMETERS };
 
@@ -80,9 +82,11 @@ START_TEST(plain_is_unbiased_for_the_likelihood) {
 START_TEST(synthetic_likelihood_is_unbiased) {
     Rig *rig = rig_toy(1, machine_isa());
     static double value[1 << 14];
+    static double thetas[COUNT_OF(value)];
     const double theta = 0.6;
-    rig_estimate(rig, (Design){SCHEME_SYNTHETIC, POINTS_MC, 10}, &theta, COUNT_OF(value), 1, value,
-                 NULL);
+    fill_doubles(thetas, theta, COUNT_OF(thetas));
+    Request request = {COUNT_OF(value), thetas, .key = key_from_seed(1), value};
+    ck_assert(synthetic_estimate(rig->pool, 10, &request, &(Error){0}));
     Moments moments = {0};
     for (size_t i = 0; i < COUNT_OF(value); i++)
         moments_add(&moments, value[i]);
@@ -104,11 +108,12 @@ static void measure_elbo(Design design, GradientKind kind, Drawing drawing, Mome
     bool ok = true;
     for (uint64_t step = 0; step < 40000; step++) {
         const Key key = key_from_seed(step);
-        draws_fill(&draws, &rig->estimator->likelihood.points, POINTS_MC, drawing,
-                   key_child(key, 0));
-        ok &= draws_place(&draws, rig->estimator, &q, &error) &&
-              draws_estimate(&draws, rig->estimator, &design, kind == GRADIENT_RP,
-                             key_child(key, 1), &error);
+        draws_fill(&draws, &rig->pool->likelihood.points, POINTS_MC, drawing, key_child(key, 0));
+        Request request = draws_request(&draws, key_child(key, 1));
+        request.gradient = kind == GRADIENT_RP ? draws.gradient : NULL;
+        ok &= draws_place(&draws, rig->pool, &q, &error) &&
+              design_estimate(rig->pool, &design, &request, &error) &&
+              (!request.gradient || draws_complete_gradients(&draws, rig->pool, &error));
         Residuals residuals = residuals_create(&draws, &q, kind == GRADIENT_RP);
         double gradients[4];
         natural_gradient(&residuals, draws.z, drawing == DRAW_PAIRED, gradients);
@@ -135,7 +140,7 @@ START_TEST(elbo_gradients_are_unbiased_where_plain_is_not) {
                             kind == GRADIENT_SF ? -SD * SD * by_sd : by_sd};
     Moments plain[4] = {0};
     Moments multilevel[4] = {0};
-    measure_elbo((Design){SCHEME_PLAIN, design.points, design.base}, kind, drawing, plain);
+    measure_elbo((Design){SCHEME_PLAIN, design.points, design.m0}, kind, drawing, plain);
     measure_elbo(design, kind, drawing, multilevel);
     for (size_t e = 0; e < COUNT_OF(exact); e++)
         assert_mean(&multilevel[e], exact[e], fabs(plain[e].mean - exact[e]) / 2);

@@ -1,5 +1,5 @@
 #include "common/suite.h"
-#include "fit/pareto.h"
+#include "method/importance/pareto.h"
 #include "sampling/random.h"
 #include "support/attributes.h"
 #include "support/matrix.h"

@@ -3,6 +3,7 @@
 #include <gsl/gsl_randist.h>
 #include <string.h>
 
+#include "model/extension.h"
 #include "support/machine.h"
 
 Glmm *glmm_try(const char *csv, const char *formula, const char *settings, int32_t isa) {
@@ -84,7 +85,7 @@ static void take_failure(mlvb_sink *sink, const char *message) {
 
 Simulated glmm_generate(const Glmm *glmm, const double *theta) {
     mlvb_generator generator;
-    ck_assert(plugin_extension(glmm->plugin, MLVB_GENERATOR, &generator, sizeof generator));
+    ck_assert(model_generator(&glmm->model, &generator));
     Simulated simulated = {.sink = {sizeof(mlvb_sink), take_column, take_failure}};
     Stream stream = stream_open(key_from_seed(1), 0);
     generator.generate(glmm->batch.state, theta, &stream.base, &simulated.sink);

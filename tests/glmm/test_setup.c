@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "made_up.h"
+#include "model/extension.h"
 #include "support/machine.h"
 
 /* The column `one` is 1 throughout, and `rare` marks two rows that both have y = 0. */
@@ -173,7 +174,7 @@ START_TEST(the_order_of_rows_changes_no_digit) {
 START_TEST(effects_and_groups_have_names) {
     Glmm *glmm = glmm_start(table, "y ~ (x | k:b)", "");
     mlvb_effects effects;
-    ck_assert(plugin_extension(glmm->plugin, MLVB_EFFECTS, &effects, sizeof effects));
+    ck_assert(model_effects(&glmm->model, &effects));
     ck_assert_uint_eq(effects.count(glmm->batch.state), 2);
     ck_assert_str_eq(effects.name(glmm->batch.state, 0), "Intercept");
     ck_assert_str_eq(effects.name(glmm->batch.state, 1), "x");

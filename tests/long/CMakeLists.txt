@@ -12,7 +12,7 @@ foreach(kind flag IN ZIP_LISTS kinds flags)
   add_dependencies(long_runs troubled_${kind})
 endforeach()
 
-foreach(suite steps resume budgets crashes mpi)
+foreach(suite methods progress resume budgets crashes mpi)
   target_link_libraries(long.${suite} PRIVATE long_runs)
 endforeach()
 

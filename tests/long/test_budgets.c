@@ -1,6 +1,7 @@
 /* --max-seconds and --max-samples. */
 #include <signal.h>
 
+#include "cli/signals.h"
 #include "long/runs.h"
 #include "support/stop.h"
 
@@ -61,13 +62,16 @@ START_TEST(rejection_that_has_accepted_nothing_says_so) {
            shell("mlvb fit " TROUBLED("scalar") " --method abc --max-samples 1"));
 }
 
+static void request_stop(void *stop, const char *reason) { ((Stop *)stop)->reason = reason; }
+
 START_TEST(an_interrupt_delivered_twice_is_one_request) {
+    static Stop stop;
     Error error = {0};
-    stop_on_signals();
-    ck_assert(may_continue(&error));
+    signals_listen(request_stop, &stop, false);
+    ck_assert(may_continue(&stop, &error));
     raise(SIGINT);
     raise(SIGINT);
-    ck_assert(!may_continue(&error) && error.status == STATUS_STOPPED);
+    ck_assert(!may_continue(&stop, &error) && error.status == STATUS_STOPPED);
 }
 
 void add_tests(TCase *tests) {

@@ -1,9 +1,9 @@
 /* Runs that are killed and resumed, and the checkpoints and folders that must be refused. */
 #include <signal.h>
 
-#include "fit/archive.h"
 #include "long/runs.h"
 #include "output/folder.h"
+#include "support/archive.h"
 #include "support/file.h"
 
 #define FIT "mlvb fit " TROUBLED("scalar") " --draws 400"

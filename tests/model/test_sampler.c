@@ -16,7 +16,7 @@ static Sampler *run(const Rig *rig, const double *theta, Error *error) {
                         .want = WANT_GRADIENT};
     for (size_t j = 0; j < rig->model.space.count; j++)
         fill_doubles(lanes + j * LANES, theta[j], LANES);
-    Sampler *sampler = sampler_create(&rig->estimator->likelihood);
+    Sampler *sampler = sampler_create(&rig->pool->likelihood);
     const bool ok = sampler_run(sampler, &call, error);
     ck_assert(ok == !error->status);
     return sampler;
@@ -41,7 +41,7 @@ START_TEST(kernel_is_the_normal_density) {
                                        {0.3, 0, 0, 0, 1, 2, 0, 0, -1, 0.4, 1, 0, 0.2, 0, -3, 0.5}};
     for (int32_t isa = MLVB_ISA_PORTABLE; isa <= machine_isa(); isa++) {
         Rig *rig = rig_toy(1, isa);
-        kernel_set_root(&rig->estimator->likelihood.kernel, roots[_i]);
+        kernel_set_cholesky(&rig->pool->likelihood.kernel, roots[_i]);
         Sampler *sampler = run(rig, rig_theta, &(Error){0});
         for (size_t i = 0; i < SAMPLES; i++) {
             const double *s = sampler->s + i;
@@ -57,7 +57,7 @@ START_TEST(kernel_is_the_normal_density) {
 START_TEST(samples_without_likelihood_leave_the_others_alone) {
     const Recipe recipe = {.batched = _i % 2, .tail = (Tail)(TAIL_REJECTED + _i / 2)};
     Rig *rig = rig_latent(recipe);
-    rig->estimator->likelihood.failures_are_zero = true;
+    rig->pool->likelihood.failures_are_zero = true;
     Sampler *sampler = run(rig, rig_theta, &(Error){0});
     for (size_t i = 0; i < SAMPLES; i++) {
         const double z[] = {sampler->v[i], sampler->v[SAMPLES + i], sampler->v[2 * SAMPLES + i]};

@@ -37,9 +37,9 @@ static void make_parameters(Example *example, size_t p) {
         ck_assert(distribution_parse(parameter->prior_text, "", &parameter->prior, &(Error){0}));
         result->marginals[j] = (Marginal){mean, 0.1, mean - 0.1645, mean, mean + 0.1645, 0.003};
         result->q.mean[j] = positive ? log(mean) : mean;
-        result->q.root[j * p + j] = positive ? 0.1 / mean : 0.1;
+        result->q.cholesky[j * p + j] = positive ? 0.1 / mean : 0.1;
         if (j)
-            result->q.root[j * p] = 0.001;
+            result->q.cholesky[j * p] = 0.001;
     }
 }
 
@@ -65,7 +65,7 @@ Example *example_create(size_t parameters) {
     example->result = (Result){
         .model = &example->model,
         .asked.seed = 7,
-        .used = {.gradient = GRADIENT_RP, .m0 = 4, .alpha = 1.5},
+        .used = {.method = METHOD_MLMC, .gradient = GRADIENT_RP, .m0 = 4, .alpha = 1.5},
         .converged = true,
         .trusted = true,
         .corrected = true,
@@ -76,7 +76,7 @@ Example *example_create(size_t parameters) {
         .acceptance_rate = NAN,
         .draw_count = EXAMPLE_DRAWS,
         .draws = normal_rows(parameters, 0),
-        .kernel_root = copy_of((const double[]){0.1, 0, 1.0 / 30, 0.2}, 4),
+        .kernel_cholesky = copy_of((const double[]){0.1, 0, 1.0 / 30, 0.2}, 4),
         .widening = 0.1,
         .predictive_count = EXAMPLE_DRAWS,
         .predictive = normal_rows(EXAMPLE_SUMMARIES, 1),
@@ -99,8 +99,9 @@ Example *example_create(size_t parameters) {
 
 void example_free(Example *example) {
     Result *result = &example->result;
-    void *blocks[] = {result->marginals, result->draws,  result->kernel_root,    result->predictive,
-                      result->trace,     result->levels, example->model.observed};
+    void *blocks[] = {result->marginals,      result->draws, result->kernel_cholesky,
+                      result->predictive,     result->trace, result->levels,
+                      example->model.observed};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(blocks[i]);
     gaussian_free(&result->q);
@@ -119,8 +120,8 @@ void example_rename(Example *example, size_t j, const char *name) {
 
 void example_make_latent(Example *example) {
     example->plugin.slots.summarize = NULL;
-    free(example->result.kernel_root);
-    example->result.kernel_root = NULL;
+    free(example->result.kernel_cholesky);
+    example->result.kernel_cholesky = NULL;
 }
 
 void example_set_data(Example *example, const char *csv) {

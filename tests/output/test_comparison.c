@@ -58,7 +58,7 @@ START_TEST(refuses_runs_that_disagree) {
     example->model.observed[0] = log(example->model.observed[0]);
     assert_refused(example, "different responses");
     example = beside_a(false);
-    example->result.kernel_root[3] *= 1.001;
+    example->result.kernel_cholesky[3] *= 1.001;
     assert_refused(example, "--kernel-from 'a'");
     example = beside_a(false);
     example_make_latent(example);

@@ -9,7 +9,7 @@
 
 typedef struct {
     Gaussian q;
-    double *draws, *kernel_root;
+    double *draws, *kernel_cholesky;
     size_t count;
     Error error;
 } Reading;
@@ -20,7 +20,7 @@ static Reading read_all(const char *path, const Model *model) {
     if (stored_open(&stored, path, &reading.error) &&
         stored_gaussian(&stored, model, &reading.q, &reading.error)) {
         reading.draws = stored_draws(&stored, model, &reading.count, &reading.error);
-        reading.kernel_root = stored_kernel_root(&stored, model, &reading.error);
+        reading.kernel_cholesky = stored_kernel_cholesky(&stored, model, &reading.error);
     }
     stored_close(&stored);
     return reading;
@@ -29,7 +29,7 @@ static Reading read_all(const char *path, const Model *model) {
 static void reading_free(Reading *reading) {
     gaussian_free(&reading->q);
     free(reading->draws);
-    free(reading->kernel_root);
+    free(reading->kernel_cholesky);
 }
 
 /* It frees the example. */
@@ -58,7 +58,7 @@ START_TEST(reads_back_by_name) {
     example_rename(example, 0, hostile_names[1]);
     example_rename(example, 1, hostile_names[0]);
     Reading reading = read_all(_i ? "run/result.json" : "run/", &example->model);
-    ck_assert_msg(reading.draws && reading.kernel_root, "%s", reading.error.message);
+    ck_assert_msg(reading.draws && reading.kernel_cholesky, "%s", reading.error.message);
     ck_assert_uint_eq(reading.count, EXAMPLE_DRAWS);
     for (size_t j = 0; j < p; j++) {
         const size_t was = j < 2 ? 1 - j : j;
@@ -67,8 +67,8 @@ START_TEST(reads_back_by_name) {
         for (size_t i = 0; i < EXAMPLE_DRAWS; i += 37)
             ck_assert(reading.draws[i * p + j] == result->draws[i * p + was]);
     }
-    assert_near(dot(reading.q.root + p, reading.q.root + 2 * p, p), 0.1 * 0.001, 1e-15);
-    ck_assert_mem_eq(reading.kernel_root, result->kernel_root, 4 * sizeof(double));
+    assert_near(dot(reading.q.cholesky + p, reading.q.cholesky + 2 * p, p), 0.1 * 0.001, 1e-15);
+    ck_assert_mem_eq(reading.kernel_cholesky, result->kernel_cholesky, 4 * sizeof(double));
     reading_free(&reading);
     example_free(example);
 }

@@ -9,14 +9,11 @@
 
 /* It frees the example. Free the text. */
 static char *summary_of(Example *example, const char *locale) {
-    char *text = NULL;
-    size_t length = 0;
+    Text text = {0};
     setenv("LC_ALL", locale, 1);
-    FILE *out = open_memstream(&text, &length);
-    summary_print(out, &example->result);
-    fclose(out);
+    summary_append(&text, &example->result);
     example_free(example);
-    return text;
+    return text.data;
 }
 
 static const struct {

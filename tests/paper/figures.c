@@ -18,7 +18,7 @@ void add_normal(Plot *plot, Style style, Spread spread) {
     plot_add(plot, style, x, density, POINTS);
 }
 
-void add_marginal(Plot *plot, Style style, const Run *run, size_t j, double scale) {
+void add_marginal(Plot *plot, Style style, const Experiment *run, size_t j, double scale) {
     if (run_is_gaussian(run)) {
         const Spread spread = run_spread(run, j);
         add_normal(plot, style, (Spread){scale * spread.mean, scale * spread.sd});
@@ -32,7 +32,7 @@ void add_marginal(Plot *plot, Style style, const Run *run, size_t j, double scal
     free(values);
 }
 
-void add_trace(Plot *plot, Style style, const Run *run, size_t block) {
+void add_trace(Plot *plot, Style style, const Experiment *run, size_t block) {
     const size_t count = run->result.trace_count / block;
     double *steps = NEW(double, 2 * count);
     double *elbo = steps + count;
@@ -83,7 +83,7 @@ static void print_figure(Figure figure) {
     fputs(" |", stdout);
 }
 
-void print_outcome(const Run *run) {
+void print_outcome(const Experiment *run) {
     print_figure(run->result.elbo);
     print_figure(run->result.log_evidence);
     printf(" %.2f | %s |\n", (double)run->result.inner_samples / 1e6,

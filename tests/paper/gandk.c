@@ -44,7 +44,7 @@ static void print_late_elbo(const char *label, const Result *result) {
     free(elbo);
 }
 
-static void print_case(const Case *one, Run *const runs[METHODS]) {
+static void print_case(const Case *one, Experiment *const runs[METHODS]) {
     char title[32];
     snprintf(title, sizeof title, "g-and-k, %s", one->title);
     print_fits_head(title, parameters, PARAMETERS);
@@ -60,7 +60,7 @@ static void print_case(const Case *one, Run *const runs[METHODS]) {
 }
 
 static void run_case(const Case *one, Plot marginals[PARAMETERS], Plot *elbo) {
-    Run *runs[METHODS];
+    Experiment *runs[METHODS];
     for (size_t m = 0; m < METHODS; m++)
         runs[m] = run_mlvb("fit", GANDK "%s%s", one->bandwidth, contenders[m].options,
                            m == MLMC ? one->alpha : "");
@@ -82,7 +82,7 @@ static void run_case(const Case *one, Plot marginals[PARAMETERS], Plot *elbo) {
     }
     add_rule(elbo, "Log evidence, by rejection", runs[REJECTION]->result.log_evidence.value);
     for (size_t m = 0; m < METHODS; m++)
-        run_free(runs[m]);
+        experiment_free(runs[m]);
 }
 
 void gandk_experiment(const char *folder) {

@@ -100,7 +100,7 @@ static void marginalise(const double *masses, size_t j, Quadrature *quadrature) 
     quadrature->log_evidence += log(step);
 }
 
-Quadrature six_city_quadrature(const Run *fit) {
+Quadrature six_city_quadrature(const Experiment *fit) {
     Quadrature quadrature = {0};
     Work work = {.axes = quadrature.marginals, .log_joint = NEW(double, CELLS)};
     count_children(fit->session.model.table, &work);

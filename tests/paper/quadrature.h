@@ -19,4 +19,4 @@ typedef struct {
 } Quadrature;
 
 /* The fit gives the data, and says only where to lay the grid. */
-Quadrature six_city_quadrature(const Run *fit);
+Quadrature six_city_quadrature(const Experiment *fit);

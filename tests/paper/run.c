@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "cli/arguments.h"
+#include "fit/fit.h"
 #include "support/memory.h"
 
 void exit_on_error(const Error *error) {
@@ -11,8 +13,8 @@ void exit_on_error(const Error *error) {
     exit(STATUS_FAILED);
 }
 
-static Run *open_run(const char *command, const char *format, va_list arguments) {
-    Run *run = NEW(Run, 1);
+static Experiment *open_run(const char *command, const char *format, va_list arguments) {
+    Experiment *run = NEW(Experiment, 1);
     Text line = {0};
     Error error = {0};
     text_printf(&line, "mlvb %s ", command);
@@ -25,15 +27,14 @@ static Run *open_run(const char *command, const char *format, va_list arguments)
         error_set(&error, STATUS_FAILED, "cannot split that command into words.");
     text_free(&line);
     exit_on_error(&error);
-    run->options = (Options){
-        .argc = (int)run->words.we_wordc, .argv = run->words.we_wordv, .cluster = &single_process};
-    if (options_parse(&run->options, command, ~0U, &error))
+    if (arguments_parse(&run->options, &single_process, (int)run->words.we_wordc,
+                        run->words.we_wordv, ~0U, &error))
         session_open(&run->session, &run->options, &error);
     exit_on_error(&error);
     return run;
 }
 
-static void fit(Run *run) {
+static void fit(Experiment *run) {
     const Session *session = &run->session;
     Error error = {0};
     fit_run(&session->model, &session->settings, &(FitLimits){.team = session->team}, &run->result,
@@ -45,7 +46,7 @@ static void fit(Run *run) {
         space_unconstrain(&session->model.space, run->result.draws + i * p, run->eta + i * p);
 }
 
-static void measure_levels(Run *run) {
+static void measure_levels(Experiment *run) {
     const Session *session = &run->session;
     const LevelPlan plan = {NULL, run->options.levels, run->options.repeats};
     Error error = {0};
@@ -54,10 +55,10 @@ static void measure_levels(Run *run) {
     exit_on_error(&error);
 }
 
-Run *run_mlvb(const char *command, const char *format, ...) {
+Experiment *run_mlvb(const char *command, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    Run *run = open_run(command, format, arguments);
+    Experiment *run = open_run(command, format, arguments);
     va_end(arguments);
     if (strcmp(command, "fit") == 0)
         fit(run);
@@ -66,7 +67,7 @@ Run *run_mlvb(const char *command, const char *format, ...) {
     return run;
 }
 
-void run_free(Run *run) {
+void experiment_free(Experiment *run) {
     free(run->eta);
     result_free(&run->result);
     level_study_free(&run->study);
@@ -76,7 +77,7 @@ void run_free(Run *run) {
     free(run);
 }
 
-Spread run_spread(const Run *run, size_t j) {
+Spread run_spread(const Experiment *run, size_t j) {
     if (run_is_gaussian(run))
         return (Spread){run->result.q.mean[j], gaussian_sd(&run->result.q, j)};
     Moments moments = {0};

@@ -2,10 +2,11 @@
  * it, and a failure ends the program. */
 #pragma once
 
+#include <stdio.h>
 #include <wordexp.h>
 
-#include "cli/session.h"
-#include "fit/levels.h"
+#include "api/session.h"
+#include "study/levels.h"
 
 typedef struct {
     wordexp_t words;
@@ -14,15 +15,15 @@ typedef struct {
     Result result;    /* of `fit` */
     double *eta;      /* its draws, on the unconstrained scale */
     LevelStudy study; /* of `levels` */
-} Run;
+} Experiment;
 
 /* The command is "fit", or "levels" with --at, --levels and --repeats. The seed is 1 unless given.
  */
-Run *run_mlvb(const char *command, const char *format, ...) PRINTF_LIKE(2, 3);
-void run_free(Run *run);
+Experiment *run_mlvb(const char *command, const char *format, ...) PRINTF_LIKE(2, 3);
+void experiment_free(Experiment *run);
 
 /* Whether the final posterior is the fitted Gaussian itself. */
-static inline bool run_is_gaussian(const Run *run) {
+static inline bool run_is_gaussian(const Experiment *run) {
     return run->result.q.p > 0 && !run->result.corrected;
 }
 
@@ -31,6 +32,6 @@ typedef struct {
 } Spread;
 
 /* Of the final posterior of parameter j, on the unconstrained scale. */
-Spread run_spread(const Run *run, size_t j);
+Spread run_spread(const Experiment *run, size_t j);
 
 void exit_on_error(const Error *error);

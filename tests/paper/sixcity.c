@@ -42,7 +42,7 @@ static Plot plot_exact(const GridMarginal *marginal, size_t j) {
     return plot;
 }
 
-static void show_fit(const Run *run, Style style, Plot marginals[P]) {
+static void show_fit(const Experiment *run, Style style, Plot marginals[P]) {
     printf("| %s |", style.label);
     for (size_t j = 0; j < P; j++) {
         print_spread(run_spread(run, j), paper_scale(j));
@@ -52,7 +52,7 @@ static void show_fit(const Run *run, Style style, Plot marginals[P]) {
 }
 
 void sixcity_experiment(const char *folder) {
-    Run *best = run_mlvb("fit", SIX_CITY);
+    Experiment *best = run_mlvb("fit", SIX_CITY);
     const Quadrature exact = six_city_quadrature(best);
     Plot marginals[P];
     print_fits_head("Six City", parameters, P);
@@ -72,12 +72,12 @@ void sixcity_experiment(const char *folder) {
     /* Under one seed the pairs would share their levels, and their traces would coincide. */
     int seed = 0;
     for (const Contender *each = contenders; each < contenders + COUNT_OF(contenders); each++) {
-        Run *run = run_mlvb("fit", SIX_CITY_AS_PUBLISHED " --iterations 400 %s --seed %d",
-                            each->options, ++seed);
+        Experiment *run = run_mlvb("fit", SIX_CITY_AS_PUBLISHED " --iterations 400 %s --seed %d",
+                                   each->options, ++seed);
         show_fit(run, each->style, marginals);
         add_trace(&elbos[0], each->style, run, 2);
         add_trace(&elbos[1], each->style, run, 25);
-        run_free(run);
+        experiment_free(run);
     }
     show_fit(best, (Style){MARK_LINE, COLOUR_GREEN, true, "Default method"}, marginals);
     printf("\nThe faces of the quadrature's grid hold %.0e of its mass.\n", exact.edge_mass);
@@ -87,5 +87,5 @@ void sixcity_experiment(const char *folder) {
                 (Layout){.width = 440, .height = 200, .columns = 2});
     save_figure(folder, "sixcity-elbo", elbos, COUNT_OF(elbos),
                 (Layout){.width = 440, .height = 280});
-    run_free(best);
+    experiment_free(best);
 }

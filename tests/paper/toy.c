@@ -24,7 +24,7 @@ static void print_exact(const char *label, double h) {
     print_exact_outcome(toy_log_evidence(h));
 }
 
-static void print_fit(const char *label, const Run *run) {
+static void print_fit(const char *label, const Experiment *run) {
     printf("| %s |", label);
     print_spread(run_spread(run, 0), 1);
     print_outcome(run);
@@ -39,10 +39,10 @@ static void study_step_cap(void) {
     int arrived[COUNT_OF(caps)] = {0};
     for (size_t c = 0; c < COUNT_OF(caps); c++) {
         for (int seed = 1; seed <= SEEDS; seed++) {
-            Run *run = run_mlvb("fit", TOY MLMC_SF " --iterations 100 --step-cap %g --seed %d",
-                                caps[c], seed);
+            Experiment *run = run_mlvb(
+                "fit", TOY MLMC_SF " --iterations 100 --step-cap %g --seed %d", caps[c], seed);
             arrived[c] += gaussian_divergence(&run->result.q, &posterior) < 0.1;
-            run_free(run);
+            experiment_free(run);
         }
     }
     printf("\nAfter 100 steps of Algorithm 1, %d seeds of %d are within KL 0.1 of the posterior "
@@ -60,15 +60,15 @@ void toy_experiment(const char *folder) {
     print_exact("Exact, no kernel", 0);
     print_exact("Exact, h = 0.1", BANDWIDTH);
     for (const Contender *each = contenders; each < contenders + COUNT_OF(contenders); each++) {
-        Run *run = run_mlvb("fit", TOY "%s", each->options);
+        Experiment *run = run_mlvb("fit", TOY "%s", each->options);
         add_marginal(&plots[0], each->style, run, 0, 1);
         add_trace(&plots[1], each->style, run, 20);
         print_fit(each->style.label, run);
-        run_free(run);
+        experiment_free(run);
     }
-    Run *run = run_mlvb("fit", TOY "--bandwidth %g", BANDWIDTH);
+    Experiment *run = run_mlvb("fit", TOY "--bandwidth %g", BANDWIDTH);
     print_fit("Default method", run);
-    run_free(run);
+    experiment_free(run);
     add_rule(&plots[1], "Log evidence", toy_log_evidence(BANDWIDTH));
     save_figure(folder, "toy", plots, COUNT_OF(plots), (Layout){.width = 440, .height = 280});
     study_step_cap();

@@ -48,12 +48,13 @@ static void study_decay(const char *folder) {
            "|---|---|---|---|---|\n",
            DEEPEST);
     for (const Inner *inner = inners; inner < inners + COUNT_OF(inners); inner++) {
-        Run *run = run_mlvb("levels", AT_START "--levels %d --repeats 1024 --outer-samples 2",
-                            inner->points, inner->alpha, DEEPEST);
+        Experiment *run =
+            run_mlvb("levels", AT_START "--levels %d --repeats 1024 --outer-samples 2",
+                     inner->points, inner->alpha, DEEPEST);
         printf("| %s | %.2f | %s | %.2f | %s |\n", inner->style.label, run->study.gradient_rate,
                inner->published[0], run->study.value_rate, inner->published[1]);
         add_decay(plots, inner->style, &run->study);
-        run_free(run);
+        experiment_free(run);
     }
     save_figure(folder, "decay", plots, COUNT_OF(plots), (Layout){.width = 440, .height = 280});
 }
@@ -69,7 +70,7 @@ static void print_entry(const SamplingPair pairs[SAMPLING_PAIRS], size_t entry, 
 
 static void study_pairs(void) {
     static const char *const means[P] = {"β₁", "β₂", "β₃", "log τ²"};
-    Run *runs[COUNT_OF(inners)];
+    Experiment *runs[COUNT_OF(inners)];
     for (size_t k = 0; k < COUNT_OF(inners); k++)
         runs[k] = run_mlvb("levels", AT_START "--levels 2 --repeats 50 --outer-samples 100",
                            inners[k].points, inners[k].alpha);
@@ -92,7 +93,7 @@ static void study_pairs(void) {
         }
     }
     for (size_t k = 0; k < COUNT_OF(inners); k++)
-        run_free(runs[k]);
+        experiment_free(runs[k]);
 }
 
 void variance_experiment(const char *folder) {

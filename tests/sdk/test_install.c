@@ -8,6 +8,12 @@
 /* Leaves the build tree's mlvb out of reach. */
 #define MOVED "unset PKG_CONFIG_PATH; PATH=\"$PWD/moved prefix/bin:${PATH#*:}\"; "
 
+#ifdef __SANITIZE_ADDRESS__ /* a program must then have what the library was built with */
+#define SANITIZERS "-fsanitize=address,undefined"
+#else
+#define SANITIZERS ""
+#endif
+
 static const char *must(Outcome outcome) {
     ck_assert_msg(outcome.status == 0, "%.1500s%.1500s", outcome.out, outcome.err);
     return outcome.out;
@@ -30,6 +36,22 @@ START_TEST(a_moved_prefix_builds_plugins) {
     must(shell(MOVED "mlvb check late --data late/data.csv"));
     const Outcome search = shell("grep -rlIF -e '%s' -e \"$PWD\" 'moved prefix'/lib", SOURCE_DIR);
     ck_assert_str_eq(search.out, "");
+}
+
+/* The posterior of four values of variance about 1.1, with mean 0.9, under a standard normal. */
+START_TEST(the_library_example_builds_against_a_moved_prefix) {
+    install_and_move();
+    must(shell("mv 'moved prefix' usr && cp usr/share/doc/mlvb/examples/library/main.c ."));
+    write_text("CMakeLists.txt", "cmake_minimum_required(VERSION 3.18)\nproject(example C)\n"
+                                 "find_package(mlvb REQUIRED)\nadd_executable(main main.c)\n"
+                                 "target_link_libraries(main mlvb::library)\n");
+    const char *direct = must(
+        shell("export PKG_CONFIG_PATH=usr/lib/pkgconfig LD_LIBRARY_PATH=usr/lib; cc " SANITIZERS
+              " -Wall -Werror main.c $(pkg-config --cflags --libs libmlvb) && ./a.out"));
+    assert_contains(direct, "theta = 0.7");
+    ck_assert_str_eq(
+        direct, must(shell("CFLAGS='" SANITIZERS "' cmake -B build -DCMAKE_PREFIX_PATH=$PWD/usr "
+                           ">log && cmake --build build >log && build/main")));
 }
 
 static const char *const shipped[] = {"gaussian", "gandk", "glmm"};
@@ -87,6 +109,7 @@ static const bool SANITIZED = false;
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_moved_prefix_builds_plugins);
+    tcase_add_test(tests, the_library_example_builds_against_a_moved_prefix);
     tcase_add_test(tests, the_man_page_and_completion_follow_the_help);
     if (SANITIZED) /* the rest test the build tools, where a sanitizer sees nothing new */
         return;

@@ -2,8 +2,8 @@
 #include <gsl/gsl_cdf.h>
 
 #include "common/suite.h"
-#include "fit/uniformity.h"
 #include "sampling/random.h"
+#include "study/uniformity.h"
 
 enum { N = 200 };
 

@@ -52,7 +52,7 @@ START_TEST(factorisations_rebuild_their_matrix) {
         for (size_t j = 0; j < n; j++)
             assert_near(other[j * n + k], values[k] * vectors[j * n + k], 1e-10);
     }
-    assert_near(2 * root_log_determinant(root, n), log_determinant, 1e-8);
+    assert_near(2 * lower_log_determinant(root, n), log_determinant, 1e-8);
 }
 
 START_TEST(roots_multiply_and_solve) {
@@ -64,12 +64,12 @@ START_TEST(roots_multiply_and_solve) {
     for (int transposed = 0; transposed < 2; transposed++) {
         multiply(root, transposed, x, n, 1, expected);
         copy_doubles(y, x, n);
-        (transposed ? root_multiply_transposed : root_multiply)(root, n, y);
+        (transposed ? lower_multiply_transposed : lower_multiply)(root, n, y);
         assert_same(y, expected, n);
-        (transposed ? root_solve_transposed : root_solve)(root, n, y);
+        (transposed ? lower_solve_transposed : lower_solve)(root, n, y);
         assert_same(y, x, n);
     }
-    root_invert(root, n, inverse);
+    lower_invert(root, n, inverse);
     multiply(root, false, inverse, n, n, expected);
     matrix_identity(inverse, n);
     assert_same(expected, inverse, n * n);

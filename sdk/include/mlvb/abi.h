@@ -17,7 +17,8 @@
  *   - Each struct carries its size, set by whoever made it. Fields are only ever appended, and a
  *     field that lies past the size counts as zero. Zero always means "absent" or "the default".
  *   - Constants keep their numbers. The host refuses a flag that it does not know.
- *   - A later ability is a new table, asked for by name through `extension`.
+ *   - A later ability is a new table, asked for by name through `extension`. Tables grow by the
+ *     same rules, so a slot that is appended to one is optional.
  *   - Whoever allocates frees. The host copies every string and struct that is passed to one of
  *     its functions before that function returns.
  *
@@ -140,6 +141,9 @@ struct mlvb_setup {
     /* How the data or settings were read, with no doubt implied; shown under the table. The first
      * release lacks it: mlvb_note checks. */
     void (*note)(mlvb_setup *setup, const char *message);
+
+    /* What a program that fits through <mlvb/library.h> gave with the plugin; otherwise NULL. */
+    void *closure;
 };
 
 /* How much one sample of a factor takes and makes. v holds the normals, then the uniforms. Put the
@@ -288,6 +292,9 @@ typedef struct mlvb_plugin {
 
     /* The table of the named ability, which lives as long as the plugin, or NULL. */
     const void *(*extension)(const char *name);
+    /* The same, for an ability that depends on the settings or the data. If this slot is set, its
+     * answer stands in place of `extension`'s. The table lives until `destroy`. */
+    const void *(*model_extension)(const void *state, const char *name);
 } mlvb_plugin;
 
 #if defined(__GNUC__)

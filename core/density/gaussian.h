@@ -1,0 +1,47 @@
+/* The Gaussian of He, Xu and Wang: eta = mean + L z, with z standard normal. */
+#pragma once
+
+#include "density/density.h"
+
+typedef struct {
+    size_t p;
+    double *mean;     /* followed in memory by L */
+    double *cholesky; /* L: lower triangular, p x p */
+} Gaussian;
+
+static inline size_t gaussian_doubles(size_t p) { return p + p * p; }
+
+/* How many of those are free: the size of the paper's lambda. */
+static inline double lambda_size(size_t p) { return (double)p * (double)(p + 3) / 2; }
+
+/* Standard to begin with. */
+Gaussian gaussian_create(size_t p);
+Gaussian gaussian_clone(const Gaussian *q);
+void gaussian_free(Gaussian *q);
+void gaussian_copy(Gaussian *to, const Gaussian *from);
+
+/* A Gaussian over memory that the caller keeps, of gaussian_doubles(p). */
+static inline Gaussian gaussian_view(double *memory, size_t p) {
+    return (Gaussian){p, memory, memory + p};
+}
+
+void gaussian_place(const Gaussian *q, const double *z, double *eta);
+void gaussian_whiten(const Gaussian *q, const double *eta, double *z);
+/* The log density at the mean: elsewhere it is less by |z|^2 / 2. */
+double gaussian_log_peak(const Gaussian *q);
+double gaussian_sd(const Gaussian *q, size_t j);
+/* The squared distance of eta from the mean, in standard deviations. */
+double gaussian_distance(const Gaussian *q, const double *eta);
+void gaussian_distances(const Gaussian *q, const double *eta, size_t count, double *distances);
+/* KL(q || other) */
+double gaussian_divergence(const Gaussian *q, const Gaussian *other);
+
+/* Multiplies every standard deviation. */
+void gaussian_scale(Gaussian *q, double factor);
+/* Moves to a Gaussian that is given in this one's coordinates z, by its mean and, in place of L,
+ * its covariance. It destroys that, and fails with no change unless it is positive definite. */
+bool gaussian_move_within(Gaussian *q, Gaussian *moments);
+bool gaussian_refit(Gaussian *q, const WeightedDraws *draws);
+void gaussian_visit(Gaussian *q, const char *name, Archive *archive);
+
+Density gaussian_density(Gaussian *q);

@@ -1,0 +1,15 @@
+/* The multivariate Student t: eta = mean + L z / sqrt(chi-square / degrees of freedom). Its heavy
+ * tails keep importance weights bounded where a Gaussian's would not. */
+#pragma once
+
+#include "density/gaussian.h"
+
+/* Each degree of freedom takes one normal, and beyond this many a t is as good as Gaussian. */
+enum { MOST_DEGREES_OF_FREEDOM = 40 };
+
+typedef struct {
+    Gaussian shape; /* the location and scale */
+    size_t degrees_of_freedom;
+} Student;
+
+Density student_density(Student *student);

@@ -1,0 +1,12 @@
+/* The Gaussian from which an optimiser or the locating of a simulator begins. */
+#pragma once
+
+#include "method/run.h"
+
+typedef struct {
+    size_t index;    /* the first start is at the plugin's guess; later ones are at prior draws */
+    bool wide;       /* with no guess, as wide as the prior */
+    double least_sd; /* about a guess */
+} Start;
+
+void start_place(const Run *run, Start start, Gaussian *q);

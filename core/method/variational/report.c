@@ -1,0 +1,131 @@
+/* What the variational method says of itself: its progress, its result and its doubts. */
+#include <stdio.h>
+
+#include "method/variational/variational.h"
+#include "support/matrix.h"
+#include "support/memory.h"
+
+static double steps_left(const Variational *self) {
+    const size_t iterations = self->base.run->settings.iterations;
+    if (self->stage >= STAGE_EVALUATE)
+        return 0;
+    return iterations ? (double)(iterations - self->climb.steps)
+                      : average_steps_left(&self->average, &self->climb);
+}
+
+static double samples_left(const Variational *self, double so_far) {
+    const Run *run = self->base.run;
+    const double each = run->estimator->type->cost(run->estimator, FOR_ASCENT);
+    const double climbing = steps_left(self) * (double)self->climb.draws * each;
+    const double evaluating = self->stage > STAGE_EVALUATE ? 0 : (so_far + climbing) / 4;
+    const double correcting =
+        settings_correct(&run->settings) ? correction_samples_left(&self->correction, run) : 0;
+    return climbing + evaluating + correcting;
+}
+
+void variational_progress(const Method *method, Progress *progress) {
+    const Variational *self = (const Variational *)method;
+    const Rows *trace = &self->climb.trace;
+    progress->stage = stage_names[self->stage];
+    progress->iterations = trace->count;
+    if (trace->count)
+        progress->elbo = ((const TraceRow *)rows_at(trace, trace->count - 1))->elbo;
+    if (self->stage > STAGE_FREEZE)
+        progress->samples_left = samples_left(self, (double)progress->samples);
+    if (self->correction.sample.count)
+        snprintf(progress->detail, sizeof progress->detail, "effective size %.0f",
+                 self->correction.effective_size);
+}
+
+static void report_gaussian(const Variational *self, Result *result) {
+    result->q = gaussian_clone(&self->climb.q);
+    result->fit_error = isfinite(self->climb.error) ? self->climb.error : NAN;
+    if (self->stage == STAGE_AVERAGE)
+        average_so_far(&self->average, &result->q);
+    if (!self->ends.count)
+        return;
+    const End *best = ends_best(&self->ends);
+    copy_doubles(result->q.mean, best->gaussian, gaussian_doubles(result->q.p));
+    if (!isnan(best->elbo_se))
+        result->elbo = (Figure){best->elbo, best->elbo_se};
+}
+
+bool variational_report(const Method *method, const char *stopped, Result *result, Error *error) {
+    (void)error;
+    const Variational *self = (const Variational *)method;
+    const Rows *trace = &self->climb.trace;
+    result->converged = !stopped && climb_converged(&self->climb);
+    result->used.outer_samples = self->climb.draws;
+    result->iterations = result->trace_count = trace->count;
+    result->trace = (TraceRow *)clone_doubles(trace->values, trace->count * trace->width);
+    bandwidth_report(&self->bandwidth, result);
+    report_gaussian(self, result);
+    posterior_from_importance(method->run, &self->correction.sample, result);
+    if (!result->corrected)
+        posterior_from_gaussian(method->run, result);
+    return true;
+}
+
+static void judge_convergence(const FitSettings *settings, Result *result) {
+    if (settings->iterations)
+        result_doubt(result,
+                     "The fit had not converged after %zu steps. Raise --iterations or "
+                     "--outer-samples, or leave the steps to the default method.",
+                     settings->iterations);
+    else
+        result_doubt(result,
+                     "The fit did not converge: its steps stayed too noisy, or kept drifting. "
+                     "Check that the data can inform every parameter, use firmer priors%s, or "
+                     "give a start with --at.%s",
+                     result->kernel_cholesky ? " or a wider kernel" : "",
+                     settings->gradient == GRADIENT_RP
+                         ? " If `mlvb check` passes the plugin's gradients, try --gradient sf."
+                         : "");
+}
+
+static void judge_baseline(const Run *run, Result *result) {
+    if (run->settings.method == METHOD_VBIL)
+        result_warn(result, "VBIL is biased: its ELBO is too low, and its posterior may be "
+                            "shifted. Use --method mlmc for an unbiased fit.");
+    if (run->settings.method == METHOD_VBSL && settings_give_kernel(&run->asked))
+        result_warn(result, "VBSL has no kernel, so the one given was not used. Leave it out.");
+}
+
+static void judge_elbo(const Variational *self, Result *result) {
+    const FitSettings *settings = &self->base.run->settings;
+    const End *best = self->ends.count ? ends_best(&self->ends) : NULL;
+    const char *advice = settings_correct(settings)
+                             ? "The corrected posterior does not depend on it; compare "
+                               "models by the log evidence."
+                             : "Use the default method and preset, whose correction does not "
+                               "depend on it.";
+    if (best && isnan(best->elbo_se))
+        result_warn(result,
+                    "There is no ELBO: the prior or the estimate of the likelihood was zero at "
+                    "some draws from the Gaussian. %s",
+                    advice);
+    else if (best && best->dominated > 0)
+        result_warn(result,
+                    "A few draws from the tails dominate the estimate of the ELBO, so it and its "
+                    "error are unreliable. %s",
+                    advice);
+    else if (self->climb.patched > 0 && settings->method == METHOD_MLMC)
+        result_warn(result,
+                    "The ELBO is biased: in %zu estimates a block of samples had no likelihood, "
+                    "and the plain estimate stood in for the multilevel one. %s",
+                    self->climb.patched, advice);
+}
+
+void variational_judge(const Method *method, Result *result) {
+    const Variational *self = (const Variational *)method;
+    const Run *run = method->run;
+    const bool done = self->stage == STAGE_DONE;
+    if (done && !climb_converged(&self->climb))
+        judge_convergence(&run->settings, result);
+    ends_judge(&self->ends, result);
+    if (done && settings_correct(&run->settings))
+        correction_judge(result);
+    judge_baseline(run, result);
+    bandwidth_judge(result);
+    judge_elbo(self, result);
+}

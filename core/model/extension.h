@@ -1,0 +1,18 @@
+/* Abilities that are asked for by name. */
+#pragma once
+
+#include "model/model.h"
+
+/* Copies the named table to `table`, of `size` bytes, by the rules of growth. Its first `required`
+ * slots must be set, or the model counts as lacking the ability; the rest may be NULL. Before the
+ * model has started, only the plugin as a whole can be asked. */
+bool model_extension(const Model *model, const char *name, void *table, size_t size,
+                     size_t required);
+
+static inline bool model_generator(const Model *model, mlvb_generator *table) {
+    return model_extension(model, MLVB_GENERATOR, table, sizeof *table, 1);
+}
+
+static inline bool model_effects(const Model *model, mlvb_effects *table) {
+    return model_extension(model, MLVB_EFFECTS, table, sizeof *table, 3);
+}

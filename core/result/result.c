@@ -1,0 +1,65 @@
+#include "result/result.h"
+
+#include <string.h>
+
+#include "support/memory.h"
+
+Result result_create(const Model *model, const FitSettings *asked, const FitSettings *used) {
+    Result result = {.model = model,
+                     .asked = *asked,
+                     .used = *used,
+                     .trusted = true,
+                     .elbo = {NAN, NAN},
+                     .log_evidence = {NAN, NAN},
+                     .pareto_k = NAN,
+                     .ess = NAN,
+                     .acceptance_rate = NAN,
+                     .fit_error = NAN,
+                     .widening = NAN,
+                     .working_scale = 1};
+    result.used.draws = settings_draws(used);
+    return result;
+}
+
+void result_free(Result *result) {
+    text_list_free(&result->warnings);
+    text_list_free(&result->effects.names);
+    text_list_free(&result->effects.factor_names);
+    gaussian_free(&result->q);
+    void *blocks[] = {result->marginals,    result->draws,     result->kernel_cholesky,
+                      result->predictive,   result->trace,     result->levels,
+                      result->effects.mean, result->effects.sd};
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        free(blocks[i]);
+    *result = (Result){0};
+}
+
+static void insert_warning(TextList *warnings, size_t place, const char *format, va_list arguments)
+    PRINTF_LIKE(3, 0);
+
+static void insert_warning(TextList *warnings, size_t place, const char *format,
+                           va_list arguments) {
+    Text text = {0};
+    text_vprintf(&text, format, arguments);
+    text_list_add(warnings, "%s", text.data);
+    text_free(&text);
+    char *added = warnings->items[warnings->count - 1];
+    memmove(warnings->items + place + 1, warnings->items + place,
+            (warnings->count - 1 - place) * sizeof added);
+    warnings->items[place] = added;
+}
+
+void result_warn(Result *result, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    insert_warning(&result->warnings, result->warnings.count, format, arguments);
+    va_end(arguments);
+}
+
+void result_doubt(Result *result, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    insert_warning(&result->warnings, result->doubt_count++, format, arguments);
+    va_end(arguments);
+    result->trusted = false;
+}

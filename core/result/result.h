@@ -1,0 +1,82 @@
+/* What a fit found. NAN marks a figure that does not exist. */
+#pragma once
+
+#include "density/gaussian.h"
+#include "settings/settings.h"
+#include "support/statistics.h"
+
+/* One parameter's final posterior, on the natural scale. */
+typedef struct {
+    double mean, sd, q05, q50, q95;
+    double mcse; /* the Monte Carlo error of the mean */
+} Marginal;
+
+/* One step of the optimiser. */
+typedef struct {
+    double start; /* which of --starts, from 0 */
+    double elbo;  /* this step's own estimate; -INFINITY if a draw had no likelihood */
+    double draws, inner_samples; /* of this step, and of the run so far */
+    double move;                 /* how far the Gaussian moved, as a KL divergence */
+    double averaged;             /* 1 once the search has ended and steps are being averaged */
+} TraceRow;
+
+/* The correction between samples / 2 and `samples` inner samples a factor, as last measured. */
+typedef struct {
+    double samples;
+    double value, gradient; /* second moments; the gradient is whitened, and NAN under SF */
+} LevelMoments;
+
+/* The posterior of a plugin's effects, factor by factor. */
+typedef struct {
+    TextList names, factor_names;
+    double *mean, *sd; /* [factor][effect] */
+} Effects;
+
+typedef struct {
+    const Model *model;
+    FitSettings asked; /* what repeats the run */
+    FitSettings used;  /* with the engine's choices filled in */
+
+    bool converged;
+    bool trusted;   /* false is exit status 3 */
+    bool corrected; /* whether the posterior is more than the Gaussian */
+    /* Each says what to do next. Those that make the result doubtful come first. */
+    TextList warnings;
+    size_t doubt_count;
+
+    Marginal *marginals;
+    Gaussian q; /* q.p is 0 under rejection ABC */
+    Figure elbo, log_evidence;
+    double pareto_k, ess, acceptance_rate;
+    double fit_error; /* the Monte Carlo error of q, as a KL divergence */
+
+    /* Equally weighted draws of the final posterior in random order, [draw][parameter]. */
+    size_t draw_count;
+    double *draws;
+
+    /* A simulator's kernel, as the Cholesky factor of H, or NULL; and how much it widens the
+     * posterior, as H over the covariance of the summaries. */
+    double *kernel_cholesky;
+    double widening;
+    /* The kernel under which q and its ELBO were found is this many times H. */
+    double working_scale;
+    /* Summaries simulated from the final posterior, [draw][summary]; all are finite. */
+    size_t predictive_count;
+    double *predictive;
+
+    size_t trace_count, level_count;
+    TraceRow *trace;
+    LevelMoments *levels;
+    Effects effects; /* empty unless they were asked for and the plugin has them */
+
+    uint64_t iterations, inner_samples, failures;
+    double seconds;
+} Result;
+
+/* With no figures yet. The model must outlive it. */
+Result result_create(const Model *model, const FitSettings *asked, const FitSettings *used);
+void result_free(Result *result);
+
+/* Each adds a warning. A doubt also makes the result untrusted. */
+void result_warn(Result *result, const char *format, ...) PRINTF_LIKE(2, 3);
+void result_doubt(Result *result, const char *format, ...) PRINTF_LIKE(2, 3);

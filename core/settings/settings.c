@@ -1,0 +1,132 @@
+#include "settings/settings.h"
+
+#include "model/prior.h"
+
+const char *const method_names[] = {"auto", "mlmc", "vbil", "vbsl", "abc", NULL};
+const char *const gradient_names[] = {"auto", "sf", "rp", NULL};
+const char *const point_names[] = {"auto", "mc", "rqmc", "lattice", NULL};
+const char *const step_names[] = {"auto", "natural", "decay", "adam", "adagrad", NULL};
+const char *const preset_names[] = {"default", "paper", NULL};
+const char *const failure_names[] = {"stop", "zero", NULL};
+
+static bool check_plugin(const FitSettings *s, const Model *model, Error *error) {
+    const char *name = model->plugin->slots.name;
+    if (!model_is_simulator(model) && (s->method == METHOD_VBSL || s->method == METHOD_ABC))
+        return FAIL(error, STATUS_USAGE,
+                    "--method %s needs summary statistics, and %s is a latent-variable model with "
+                    "none. Use --method mlmc or vbil.",
+                    method_names[s->method], name);
+    if (!model_is_simulator(model) && settings_give_kernel(s))
+        return FAIL(error, STATUS_USAGE,
+                    "%s is a latent-variable model, so it has no kernel. Leave out --bandwidth, "
+                    "--widening and --kernel-from.",
+                    name);
+    if (s->gradient == GRADIENT_RP && !plugin_has_gradients(model->plugin))
+        return FAIL(error, STATUS_USAGE,
+                    "--gradient rp needs gradients, and %s lacks simulate_gradient or %s. Use "
+                    "--gradient sf, or add those slots.",
+                    name, model_is_simulator(model) ? "summarize_gradient" : "log_f_gradient");
+    if (s->inner == POINTS_LATTICE &&
+        model->made.normals + model->made.uniforms > LATTICE_MAX_DIMENSION)
+        return FAIL(error, STATUS_USAGE,
+                    "--inner lattice is for up to %d dimensions, and a sample of %s has %zu. Use "
+                    "--inner rqmc.",
+                    LATTICE_MAX_DIMENSION, name, model->made.normals + model->made.uniforms);
+    return s->method != METHOD_ABC || prior_can_draw(&model->space, "--method abc", error);
+}
+
+static bool check_combination(const FitSettings *s, Error *error) {
+    const bool abc = s->method == METHOD_ABC;
+    const bool vbsl = s->method == METHOD_VBSL;
+    const struct {
+        bool clash;
+        const char *message;
+    } rules[] = {
+        {(s->bandwidth > 0) + (s->widening > 0) + !!s->kernel_cholesky > 1,
+         "--bandwidth H, --widening and --kernel-from each set the kernel. Keep one."},
+        {s->method != METHOD_MLMC && (s->m0 || s->alpha > 0),
+         "--m0 and --alpha are for --method mlmc. Under vbil and vbsl, use --inner-samples."},
+        {s->inner_samples && s->method != METHOD_VBIL && !vbsl,
+         "--inner-samples is for --method vbil and vbsl. Under mlmc, use --m0."},
+        {s->target_variance > 0 && s->method != METHOD_VBIL,
+         "--target-variance is for --method vbil. Add that, or leave it out."},
+        {vbsl && s->gradient == GRADIENT_RP,
+         "the synthetic likelihood has no gradient. Use --gradient sf, or --method mlmc or vbil."},
+        {vbsl && s->inner > POINTS_MC,
+         "the synthetic likelihood is unbiased only for independent samples. Use --inner mc."},
+        {abc && (s->gradient || s->iterations || s->outer_samples || s->step || s->starts > 1),
+         "--method abc has no optimiser. Leave out --gradient, --iterations, --outer-samples, "
+         "--step and --starts; --draws sets its size."},
+        {abc && (s->inner > POINTS_MC || s->outer > POINTS_MC),
+         "--method abc uses plain Monte Carlo. Leave out --inner and --outer."},
+        {(s->step_size > 0 || s->step_cap > 0 || s->step_delay > 0) &&
+             (s->step == STEP_NATURAL || (!s->step && s->preset != PRESET_PAPER)),
+         "natural-gradient steps size themselves. Add --step decay, adam or adagrad, or leave out "
+         "--step-size, --step-delay and --step-cap."},
+    };
+    for (size_t i = 0; i < COUNT_OF(rules); i++)
+        if (rules[i].clash)
+            return FAIL(error, STATUS_USAGE, "%s", rules[i].message);
+    return true;
+}
+
+/* Only 2^m points form a net. */
+static bool complete_points(FitSettings *s, Error *error) {
+    const size_t given = s->m0 + s->inner_samples;
+    const bool forms_net = (given & (given - 1)) == 0;
+    const bool independent = s->method == METHOD_VBSL || s->method == METHOD_ABC;
+    if (!forms_net && s->inner > POINTS_MC)
+        return FAIL(error, STATUS_USAGE,
+                    "--inner %s needs a power of two for %s, and %zu is none. Change it, or use "
+                    "--inner mc.",
+                    point_names[s->inner], s->m0 ? "--m0" : "--inner-samples", given);
+    if (!s->inner && (s->preset == PRESET_PAPER || !forms_net || independent))
+        s->inner = POINTS_MC;
+    if (!s->outer)
+        s->outer = s->preset == PRESET_PAPER || s->method == METHOD_ABC ? POINTS_MC : POINTS_SOBOL;
+    return true;
+}
+
+static void complete_steps(FitSettings *s) {
+    static const double sizes[] = {[STEP_DECAY] = 1, [STEP_ADAM] = 0.05, [STEP_ADAGRAD] = 0.2};
+    if (!s->step)
+        s->step = s->preset == PRESET_PAPER ? STEP_DECAY : STEP_NATURAL;
+    if (s->step == STEP_NATURAL)
+        return;
+    s->step_size = s->step_size > 0 ? s->step_size : sizes[s->step];
+    s->step_delay = s->step_delay > 0 ? s->step_delay : 5;
+    s->step_cap = s->step_cap > 0 ? s->step_cap : 0.5;
+    s->iterations = s->iterations ? s->iterations : 1000;
+    s->outer_samples = s->outer_samples ? s->outer_samples : 100;
+}
+
+static bool complete_synthetic(FitSettings *s, size_t d, Error *error) {
+    s->inner_samples = s->inner_samples ? s->inner_samples : d < 10 ? 100 : 10 * d;
+    return s->inner_samples > d + 2 ||
+           FAIL(error, STATUS_USAGE,
+                "--method vbsl needs N > d + 2, and here N = %zu with d = %zu summaries. Raise "
+                "--inner-samples to %zu or more; %zu is a sound choice.",
+                s->inner_samples, d, d + 3, 25 * d);
+}
+
+MethodChoice settings_method(const FitSettings *settings, const Model *model) {
+    (void)model;
+    return settings->method == METHOD_AUTO ? METHOD_MLMC : settings->method;
+}
+
+bool settings_complete(FitSettings *s, const Model *model, Error *error) {
+    s->method = settings_method(s, model);
+    if (!model_can_sample(model, error) || !check_plugin(s, model, error) ||
+        !check_combination(s, error) || !complete_points(s, error))
+        return false;
+    s->starts = s->starts ? s->starts : 1;
+    if (s->method == METHOD_ABC)
+        return true;
+    if (!s->gradient)
+        s->gradient = plugin_has_gradients(model->plugin) && s->method != METHOD_VBSL ? GRADIENT_RP
+                                                                                      : GRADIENT_SF;
+    complete_steps(s);
+    if (s->starts > 1 && !prior_can_draw(&model->space, "--starts", error))
+        return false;
+    return s->method != METHOD_VBSL || complete_synthetic(s, model_summaries(model), error);
+}

@@ -1,0 +1,108 @@
+/* What every Density must do. A new one needs a line in `make`. */
+#include "common/rig.h"
+#include "common/suite.h"
+#include "density/student.h"
+#include "sampling/random.h"
+#include "support/matrix.h"
+#include "support/memory.h"
+
+enum { KINDS = 2, DRAWS = 20000 };
+
+typedef struct {
+    Student student;
+    Density density;
+} Made;
+
+/* In two dimensions, about (shift, -1). */
+static void make(Made *made, int kind, double shift) {
+    *made = (Made){.student = {gaussian_create(2), 6}};
+    copy_doubles(made->student.shape.mean, (const double[]){shift, -1, 1.5, 0, -0.4, 0.7}, 6);
+    made->density =
+        kind == 0 ? gaussian_density(&made->student.shape) : student_density(&made->student);
+}
+
+static void unmake(Made *made) { gaussian_free(&made->student.shape); }
+
+static double eta[2 * DRAWS], log_density[DRAWS], again[DRAWS];
+
+static void draw(Density density) {
+    const size_t count = DRAWS * density.type->normals(density.self);
+    double *normals = NEW(double, count);
+    Stream stream = stream_open(1, 0);
+    for (size_t i = 0; i < count; i++)
+        normals[i] = stream_normal(&stream);
+    const double constant = density.type->draw(density.self, normals, DRAWS, eta, log_density);
+    for (size_t i = 0; i < DRAWS; i++)
+        log_density[i] += constant;
+    free(normals);
+}
+
+/* The weights of a normalised target that is narrower than the density have mean 1, only if the
+ * draws follow the density and that is normalised too. */
+static double target_weight(size_t i) {
+    const double x = (eta[2 * i] - 1) / 0.8;
+    const double y = (eta[2 * i + 1] + 1.2) / 0.5;
+    return exp(-(x * x + y * y) / 2 - log_density[i]) / (2 * M_PI * 0.8 * 0.5);
+}
+
+START_TEST(its_draws_follow_its_density) {
+    Made made;
+    make(&made, _i, 0.5);
+    draw(made.density);
+    made.density.type->log_density(made.density.self, eta, DRAWS, again);
+    Moments weights = {0};
+    for (size_t i = 0; i < DRAWS; i++) {
+        assert_near(again[i], log_density[i], 1e-9);
+        moments_add(&weights, target_weight(i));
+    }
+    assert_mean(&weights, 1, 0.05);
+    unmake(&made);
+}
+
+static double weigh(double *weights) {
+    for (size_t i = 0; i < DRAWS; i++)
+        weights[i] = log(target_weight(i));
+    normalise_weights(weights, DRAWS, weights);
+    return effective_size(weights, DRAWS);
+}
+
+START_TEST(a_refit_makes_it_a_better_proposal) {
+    static double weights[DRAWS];
+    Made made;
+    make(&made, _i, 0);
+    draw(made.density);
+    const double before = weigh(weights);
+    ck_assert(
+        made.density.type->refit(made.density.self, &(WeightedDraws){DRAWS, eta, weights, before}));
+    draw(made.density);
+    ck_assert(before < 0.5 * DRAWS && weigh(weights) > 0.85 * DRAWS);
+    unmake(&made);
+}
+
+START_TEST(it_is_restored_whole) {
+    Made made;
+    Made other;
+    Text bytes = {0};
+    make(&made, _i, 0.5);
+    make(&other, _i, 7);
+    other.student.degrees_of_freedom = 3;
+    Archive archive = archive_begin(&bytes);
+    made.density.type->visit(made.density.self, &archive);
+    archive_end(&archive);
+    ck_assert(archive_open(&bytes, &archive) == ARCHIVE_SOUND);
+    other.density.type->visit(other.density.self, &archive);
+    draw(made.density);
+    copy_doubles(again, log_density, DRAWS);
+    draw(other.density);
+    ck_assert(!archive.damaged);
+    ck_assert_mem_eq(again, log_density, sizeof again);
+    text_free(&bytes);
+    unmake(&made);
+    unmake(&other);
+}
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, its_draws_follow_its_density, 0, KINDS);
+    tcase_add_loop_test(tests, a_refit_makes_it_a_better_proposal, 0, KINDS);
+    tcase_add_loop_test(tests, it_is_restored_whole, 0, KINDS);
+}
