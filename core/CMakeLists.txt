@@ -1,5 +1,6 @@
 pkg_check_modules(GSL REQUIRED IMPORTED_TARGET gsl)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_library(CSV_LIBRARY csv REQUIRED)
 find_path(RANDOM123_INCLUDE Random123/philox.h REQUIRED)
@@ -17,7 +18,7 @@ set_target_properties(mlvb_core PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBI
 target_include_directories(mlvb_core PUBLIC . ${RANDOM123_INCLUDE})
 target_compile_definitions(mlvb_core PUBLIC _GNU_SOURCE
   MLVB_VERSION="${PROJECT_VERSION}" MLVB_PLUGIN_DIR="${MLVB_PLUGIN_DIR}")
-target_link_libraries(mlvb_core PUBLIC mlvb::sdk PkgConfig::GSL PkgConfig::JANSSON
+target_link_libraries(mlvb_core PUBLIC mlvb::sdk PkgConfig::GSL PkgConfig::JANSSON PkgConfig::ZLIB
   OpenMP::OpenMP_C ${CSV_LIBRARY} ${CMAKE_DL_LIBS} m)
 target_link_libraries(mlvb_core PRIVATE mlvb_templates)
 mlvb_add_vector_sources(mlvb_core ${vector_sources})

@@ -2,17 +2,20 @@
 
 #include <math.h>
 
+#include "data/amount_column.h"
+#include "data/decimal.h"
+#include "data/factor.h"
 #include "data/given.h"
 #include "data/levels.h"
 #include "data/number.h"
+#include "data/placeholder.h"
 #include "data/word.h"
 
-/* With more labels than this that start like numbers, a column is a damaged measurement. */
-enum { MOST_NUMERIC_LABELS = 20 };
-
 bool column_is_missing(const Column *column, size_t row) {
-    return column->given.values ? isnan(column_given(column, row))
-                                : word_is_missing(column_cell(column, row));
+    if (column->given.values)
+        return isnan(column_given(column, row));
+    const char *cell = column_cell(column, row);
+    return word_is_missing(cell) || placeholder_is_missing(column->placeholders, cell);
 }
 
 static bool check_complete(const Column *column, const Source *source) {
@@ -37,9 +40,10 @@ static bool check_complete(const Column *column, const Source *source) {
     return !missing ||
            REFUSE(source, column_line(column, first),
                   "column '%s' has a missing value (%s). Fill it in, or pass --drop-missing to "
-                  "drop the %zu row%s where it is missing.",
+                  "drop the %zu row%s where it is missing.%s",
                   excerpt(column->name).text, *cell ? cell : "an empty cell", missing,
-                  plural(missing));
+                  plural(missing),
+                  word_is_missing(cell) ? "" : " If it is a value, write it in another way.");
 }
 
 static void refuse_cell(const Column *column, size_t row, int32_t as, const Source *source) {
@@ -56,33 +60,10 @@ static void refuse_cell(const Column *column, size_t row, int32_t as, const Sour
                      : "");
 }
 
-/* Returns how many cells are finite numbers, and gives the first row that is not. */
-static size_t parse_numbers(const Column *column, double *values, size_t *first_bad) {
-    size_t count = 0;
-    for (size_t row = column->layout->row_count; row-- > 0;) {
-        if (number_read(column_cell(column, row), &values[row]) && isfinite(values[row]))
-            count++;
-        else
-            *first_bad = row;
-    }
-    return count;
-}
-
 static const mlvb_column *read_labels(Column *column) {
     if (!column->labels.values)
         column->labels = levels_encode(column);
     return &column->labels;
-}
-
-/* Whether a column that is not all numbers is a factor, rather than numbers with stray words. */
-static bool is_factor(Column *column, size_t numbers) {
-    if (2 * numbers >= column->layout->row_count)
-        return false;
-    const mlvb_column *labels = read_labels(column);
-    size_t numeric = 0;
-    for (size_t i = 0; i < labels->level_count; i++)
-        numeric += word_starts_like_number(labels->levels[i]);
-    return numeric <= MOST_NUMERIC_LABELS;
 }
 
 /* Some programs quote every cell, and then even a measurement is in quotes. */
@@ -108,6 +89,69 @@ static bool is_quoted(const Column *column) {
     return true;
 }
 
+/* Reads the cells of `plain`, which is the column itself or its amounts without their unit. Returns
+ * the first row that is not a finite number, or else the number of rows. Even then the column has
+ * no numbers if its decimal mark is unclear. */
+static size_t read_numbers(Column *column, Column *plain) {
+    const size_t rows = column->layout->row_count;
+    double *values = NEW(double, rows);
+    size_t row = 0;
+    while (row < rows && number_read(column_cell(plain, row), &values[row]) &&
+           isfinite(values[row]))
+        row++;
+    if (rows && row == rows && decimal_stands(plain, values))
+        column->numbers = column_of(column, values);
+    else
+        free(values);
+    return row;
+}
+
+static const mlvb_column *refuse_mark(const Column *column, const Source *source) {
+    source_error(source, column->decimal.line, "%s", column->decimal.doubt.data);
+    return NULL;
+}
+
+static const mlvb_column *read_amounts(Column *column, const char *unit, const Source *source) {
+    BareColumn bare;
+    amount_column_strip(column, unit, &bare);
+    const size_t row = read_numbers(column, &bare.column);
+    if (column->numbers.values) {
+        const DecimalMark own = column->decimal;
+        column->unit = unit;
+        column->decimal = bare.column.decimal;
+        column->decimal.stated = own.stated;
+        bare.column.decimal = own; /* to be freed */
+    } else if (bare.column.decimal.standing == MARK_UNCLEAR) {
+        refuse_mark(&bare.column, source);
+    } else {
+        source_error(source, column_line(column, row),
+                     "column '%s' has '%s' among amounts in %s. Write them all in one way, or have "
+                     "the model read the column as a factor.",
+                     excerpt(column->name).text, excerpt(column_cell(column, row)).text, unit);
+    }
+    amount_column_free(&bare);
+    return column->numbers.values ? &column->numbers : NULL;
+}
+
+/* `bad` is the first row that is not a number. */
+static const mlvb_column *read_factor(Column *column, size_t bad, const Source *source) {
+    const mlvb_column *labels = read_labels(column);
+    if (factor_is_dates(labels)) {
+        source_error(source, column_line(column, bad),
+                     "column '%s' has dates or times, such as '%s'. For a trend, give the time "
+                     "since some start as a number. For a level each, have the model read the "
+                     "column as a factor, as factor(%s) does in a formula.",
+                     excerpt(column->name).text, excerpt(column_cell(column, bad)).text,
+                     excerpt(column->name).text);
+        return NULL;
+    }
+    column->taken_for_factor = factor_is_classes(labels) || factor_is_words(labels);
+    if (column->taken_for_factor)
+        return labels;
+    refuse_cell(column, bad, MLVB_COLUMN_EITHER, source);
+    return NULL;
+}
+
 const mlvb_column *column_read(Column *column, int32_t as, const Source *source) {
     if (column->given.values)
         return check_complete(column, source) ? given_read(column, as, source) : NULL;
@@ -115,29 +159,43 @@ const mlvb_column *column_read(Column *column, int32_t as, const Source *source)
         return check_complete(column, source) ? read_labels(column) : NULL;
     if (column->numbers.values)
         return &column->numbers;
-    const size_t rows = column->layout->row_count;
-    double *values = NEW(double, rows);
-    size_t first_bad = 0;
-    const size_t numbers = parse_numbers(column, values, &first_bad);
-    if (rows && numbers == rows && !column->unclear.length) {
-        column->numbers = column_of(column, values);
+    if (as == MLVB_COLUMN_EITHER && column->taken_for_factor)
+        return &column->labels;
+    const size_t bad = read_numbers(column, column);
+    if (column->numbers.values) {
         column->numbers.traits = is_quoted(column) ? MLVB_TRAIT_QUOTED : 0;
         return &column->numbers;
     }
-    free(values);
     if (!check_complete(column, source))
         return NULL;
-    if (column->unclear.length)
-        source_error(source, column->unclear_line, "%s", column->unclear.data);
-    else if (as == MLVB_COLUMN_EITHER && is_factor(column, numbers))
-        return read_labels(column);
-    else
-        refuse_cell(column, first_bad, as, source);
+    if (column->decimal.standing == MARK_UNCLEAR)
+        return refuse_mark(column, source);
+    const char *unit = amount_column_unit(column);
+    if (unit)
+        return read_amounts(column, unit, source);
+    if (as == MLVB_COLUMN_EITHER)
+        return read_factor(column, bad, source);
+    refuse_cell(column, bad, as, source);
     return NULL;
+}
+
+void column_note(const Column *column, const Source *source) {
+    if (column->taken_for_factor)
+        factor_note(&column->labels, source);
+    if (!column->unit)
+        return;
+    size_t row = 0; /* 0% would not show the scale */
+    while (row + 1 < column->numbers.rows && column->numbers.values[row] == 0)
+        row++;
+    source_note(source, 0, "column '%s' was read as numbers without their %s: '%s' is %s.",
+                excerpt(column->name).text, column->unit, excerpt(column_cell(column, row)).text,
+                number_spell(column->numbers.values[row]).text);
 }
 
 void column_forget(Column *column) {
     free((void *)column->numbers.values);
     levels_free(&column->labels);
     column->numbers = (mlvb_column){0};
+    column->unit = NULL;
+    column->taken_for_factor = false;
 }

@@ -11,6 +11,25 @@ typedef struct {
     TextList levels;
 } Given;
 
+typedef enum {
+    MARK_CLEAR,
+    MARK_CUSTOMARY, /* it draws a warning, unless another column that is used proves it */
+    MARK_BORROWED,  /* it is refused, unless another column that is used proves it */
+    MARK_UNCLEAR
+} MarkStanding;
+
+typedef struct {
+    char stated; /* by --decimal, or 0 */
+    char mark;   /* the one that was applied, or 0 if there was nothing to rewrite */
+    bool proven; /* by the column's own cells */
+    MarkStanding standing;
+    Text doubt; /* why it is not clear, at this line */
+    size_t line;
+} DecimalMark;
+
+/* What words such as None mean in a column. See placeholder.h. */
+typedef enum { PLACEHOLDERS_ABSENT, PLACEHOLDERS_LABELS, PLACEHOLDERS_MISSING } Placeholders;
+
 typedef struct {
     const char *name;
     const Grid *grid;
@@ -18,9 +37,12 @@ typedef struct {
     size_t cell; /* its place in a record */
     Given given;
 
-    Text unclear; /* why its decimal mark is in doubt, if it is */
-    size_t unclear_line;
+    DecimalMark decimal;
+    Placeholders placeholders;
+
     mlvb_column numbers, labels; /* zeroed until read */
+    const char *unit;            /* that was taken off the numbers, such as "%"; or NULL */
+    bool taken_for_factor;       /* where the model would also have taken numbers */
 } Column;
 
 static inline char *column_cell(const Column *column, size_t row) {
@@ -47,6 +69,9 @@ bool column_is_missing(const Column *column, size_t row);
 
 /* Reads the column as MLVB_COLUMN_*, once. */
 const mlvb_column *column_read(Column *column, int32_t as, const Source *source);
+
+/* Says how the column was read, if that is not plain to see. */
+void column_note(const Column *column, const Source *source);
 
 /* Frees what was read. */
 void column_forget(Column *column);

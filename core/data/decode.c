@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "data/signature.h"
+#include "data/western.h"
 #include "data/word.h"
 #include "support/memory.h"
 
@@ -157,10 +158,12 @@ static bool convert_unmarked(const char *bytes, size_t length, Text *text, const
         return REFUSE(source, line,
                       "the text is not valid UTF-8 here, though parts of the file are. Retype the "
                       "line, or name the file's encoding with --encoding.");
-    source_note(source, line,
-                "the text is not UTF-8, so it was read as Windows-1252. If names look wrong, pass "
-                "--encoding.");
-    return convert_from(bytes, length, "Windows-1252", text, source);
+    const bool mac = western_is_mac_roman(bytes, length);
+    source_warn(source, line,
+                "the text is not UTF-8, so it was read as %s. If names look wrong, pass "
+                "--encoding.",
+                mac ? "Mac Roman" : "Windows-1252");
+    return convert_from(bytes, length, mac ? "macintosh" : "Windows-1252", text, source);
 }
 
 /* The length of the line end at `at`: CR LF, CR, or Unicode's NEL and line separator. */

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "data/amount.h"
 #include "data/grid.h"
 #include "data/number.h"
 #include "data/word.h"
@@ -25,13 +26,24 @@ static bool ends_inside_quotes(const char *cell) {
     return quote && quote > cell && strchr(" \t,;", quote[-1]);
 }
 
+/* As "12 %" is, if it is split at the space. */
+static bool is_split_amount(const Grid *grid, const Record *record) {
+    if (grid->separator != ' ' || record->count != 2)
+        return false;
+    Text joined = grid_join(grid, record, 0);
+    const bool is_amount = amount_is(joined.data);
+    text_free(&joined);
+    return is_amount;
+}
+
 static Trial judge(const Grid *grid) {
     Trial trial = {.separator = grid->separator};
     const size_t width = grid_usual_width(grid);
     size_t padded = 0;
     for (size_t i = 0; width > 1 && i < grid->record_count; i++) {
         const Record *record = &grid->records[i];
-        if (record->count != width || ends_inside_quotes(grid_cell(grid, record, 0)))
+        if (record->count != width || ends_inside_quotes(grid_cell(grid, record, 0)) ||
+            is_split_amount(grid, record))
             continue;
         bool loose = false;
         for (size_t j = 0; j < width; j++) {
@@ -95,9 +107,10 @@ typedef struct {
 static bool is_split_number(const Grid *grid, const Record *record) {
     if (record->count != 2 || grid_is_quoted(grid, record, 0))
         return false;
-    Text joined = {0};
-    text_printf(&joined, "%s,%s", grid_cell(grid, record, 0), grid_cell(grid, record, 1));
-    const Spelling spelling = number_spelling(joined.data);
+    Text joined = grid_join(grid, record, 0);
+    Amount amount;
+    const Spelling spelling =
+        number_spelling(amount_split(joined.data, &amount) ? amount.number : joined.data);
     text_free(&joined);
     return spelling == SPELLING_COMMA || spelling == SPELLING_UNSURE_COMMA;
 }

@@ -11,10 +11,10 @@
 typedef struct {
     Grid *grid;
     struct csv_parser parser;
-    Record record;    /* the one being read */
-    bool open;        /* it has not ended yet */
-    bool among_data;  /* some record so far held a number */
-    Tally empty_rows; /* since the last record */
+    Record record;       /* the one being read */
+    bool open;           /* it has not ended yet */
+    bool among_data;     /* some record so far held a number */
+    uint32_t empty_rows; /* since the last record */
     size_t line;
     const char *cursor; /* in the line, where its next cell starts; NULL if it has no quotes */
     Text scratch;
@@ -80,20 +80,26 @@ static void end_record(int terminator, void *context) {
     ((Splitter *)context)->open = false;
 }
 
+static bool has_number(const Grid *grid, const Record *record) {
+    for (size_t i = 0; i < record->count; i++)
+        if (number_spelling(grid_cell(grid, record, i)) != SPELLING_WORD)
+            return true;
+    return false;
+}
+
 static void keep_record(Splitter *splitter) {
     Grid *grid = splitter->grid;
-    const Record *record = &splitter->record;
+    Record *record = &splitter->record;
     /* A lone "" is how pandas writes a missing value in a file of one column. */
     if (!grid_extent(grid, record) && !(record->count == 1 && grid_is_quoted(grid, record, 0))) {
-        tally(&splitter->empty_rows, splitter->among_data, record->line);
+        splitter->empty_rows += splitter->among_data;
         grid->cell_count = record->first;
         return;
     }
-    tally(&grid->empty_rows, splitter->empty_rows.count, splitter->empty_rows.line);
     tally(&grid->folded, splitter->line > record->line, record->line);
-    splitter->empty_rows.count = 0;
-    for (size_t i = 0; !splitter->among_data && i < record->count; i++)
-        splitter->among_data = number_spelling(grid_cell(grid, record, i)) != SPELLING_WORD;
+    record->empty_above = splitter->empty_rows;
+    splitter->empty_rows = 0;
+    splitter->among_data = splitter->among_data || has_number(grid, record);
     if (grid->record_count == grid->record_capacity) {
         grid->record_capacity = 2 * grid->record_capacity + SAMPLE_RECORDS;
         grid->records = reallocate(grid->records, grid->record_capacity, sizeof *grid->records);
@@ -101,9 +107,22 @@ static void keep_record(Splitter *splitter) {
     grid->records[grid->record_count++] = *record;
 }
 
-/* Excel's line that names the separator, and Markdown's code fences, carry no data. */
+/* The rules of a table in Markdown, Org or reStructuredText, or as SQL clients print it. A row of
+ * signs or of dashes for missing values, such as "+ -" or "--", is not one. */
+static bool is_rule(const Splitter *splitter, const char *line) {
+    const size_t length = strspn(line, "|+-=: \t");
+    if (line[length] != '\n' || !length)
+        return false;
+    const bool under_header = splitter->grid->record_count == 1 && !splitter->among_data;
+    if (under_header && *line == '|' && memchr(line, '-', length) && !memchr(line, '+', length))
+        return true;
+    const bool is_long = length > strlen("---") || !splitter->among_data;
+    return is_long && (memmem(line, length, "---", 3) || memmem(line, length, "===", 3));
+}
+
+/* Excel's line that names the separator, rules and Markdown's code fences carry no data. */
 static bool is_markup(const Splitter *splitter, const char *line) {
-    return (*line == '`' && strncmp(line, "```", 3) == 0) ||
+    return (*line == '`' && strncmp(line, "```", 3) == 0) || is_rule(splitter, line) ||
            (splitter->line == 1 && grid_declared_separator(line));
 }
 
@@ -157,7 +176,8 @@ static bool split_line(Splitter *splitter, const char *line, size_t length, cons
     if (grid->separator == ' ')
         line = without_tabs(&splitter->scratch, line, length);
     if (!splitter->open) {
-        splitter->record = (Record){(uint32_t)grid->cell_count, 0, (uint32_t)splitter->line};
+        splitter->record =
+            (Record){.first = (uint32_t)grid->cell_count, .line = (uint32_t)splitter->line};
         splitter->cursor = has_quoted_cell(line, length, grid->separator) ? line : NULL;
         csv_set_quote(&splitter->parser, splitter->cursor ? '"' : 0);
         splitter->open = true;
@@ -222,6 +242,13 @@ char grid_declared_separator(const char *text) {
     return (char)(declares ? text[4] : '\0');
 }
 
+Text grid_join(const Grid *grid, const Record *record, size_t cell) {
+    Text joined = {0};
+    text_printf(&joined, "%s%c%s", grid_cell(grid, record, cell), grid->separator,
+                grid_cell(grid, record, cell + 1));
+    return joined;
+}
+
 size_t grid_extent(const Grid *grid, const Record *record) {
     size_t extent = record->count;
     while (extent && !*grid_cell(grid, record, extent - 1))
@@ -229,8 +256,16 @@ size_t grid_extent(const Grid *grid, const Record *record) {
     return extent;
 }
 
+/* In a short table, the notes under it could outnumber its rows. */
+static size_t end_of_numbers(const Grid *grid) {
+    for (size_t end = grid_sample_size(grid); grid->record_count < SAMPLE_RECORDS && end; end--)
+        if (has_number(grid, &grid->records[end - 1]))
+            return end;
+    return grid_sample_size(grid);
+}
+
 size_t grid_usual_width(const Grid *grid) {
-    const size_t end = grid_sample_size(grid);
+    const size_t end = end_of_numbers(grid);
     size_t usual = 0;
     size_t most = 0;
     for (size_t i = end / 2; i < end && 2 * most <= end - end / 2; i++) {

@@ -15,6 +15,7 @@ enum { SAMPLE_RECORDS = 100 };
 typedef struct {
     uint32_t first, count; /* its cells */
     uint32_t line;         /* where it starts in the file */
+    uint32_t empty_above;  /* the empty rows just above it, once the numbers have begun */
 } Record;
 
 /* Lines that were passed over: how many, and the first. */
@@ -32,9 +33,9 @@ typedef struct {
     Record *records; /* all but comments and empty rows */
     size_t record_count, record_capacity;
 
-    const char *last_remark;    /* in the text: the comment nearest above the first record */
-    Tally empty_rows, comments; /* those below the first number; for empty rows, above a record */
-    Tally folded;               /* records with a line break inside quotes */
+    const char *last_remark; /* in the text: the comment nearest above the first record */
+    Tally comments;          /* those below the first number */
+    Tally folded;            /* records with a line break inside quotes */
 } Grid;
 
 /* Splits decoded text, stopping after `most` records. On failure the grid holds the records
@@ -58,6 +59,9 @@ static inline char *grid_cell(const Grid *grid, const Record *record, size_t cel
 static inline bool grid_is_quoted(const Grid *grid, const Record *record, size_t cell) {
     return cell < record->count && grid->quoted[record->first + cell];
 }
+
+/* This cell and the next, as they stood before the separator split them. */
+Text grid_join(const Grid *grid, const Record *record, size_t cell);
 
 /* The number of cells up to the record's last that is not empty. */
 size_t grid_extent(const Grid *grid, const Record *record);

@@ -2,8 +2,10 @@
 
 #include <string.h>
 
+#include "data/footer.h"
 #include "data/header.h"
 #include "data/number.h"
+#include "data/row_names.h"
 #include "data/word.h"
 
 /* The names, which may be in another grid than the data. */
@@ -46,37 +48,11 @@ static void keep_rows(Layout *layout, Grid *grid, const Record *header) {
     grid->record_count = first + layout->row_count;
 }
 
-static bool has_values(const Layout *layout, const Grid *grid, size_t cell) {
+bool layout_has_values(const Layout *layout, const Grid *grid, size_t cell) {
     for (size_t i = 0; i < layout->row_count; i++)
         if (*grid_cell(grid, &layout->rows[i], cell))
             return true;
     return false;
-}
-
-/* R's write.table gives the row names no place in the header. They are distinct, and quoted, or
- * words, or rising row numbers. Where a number split in two would look the same, as "1,5" and
- * "1 234" do, those without quotes must count the rows. */
-static bool has_row_names(const Layout *layout, const Grid *grid, size_t named) {
-    if (layout->rows->count != named + 1 || !has_values(layout, grid, named))
-        return false;
-    const bool must_count = named == 1 || grid->separator == ',';
-    double previous = strcmp(grid_cell(grid, layout->rows, 0), "0") == 0 ? -1 : 0;
-    for (size_t i = 0; i < min_size(layout->row_count, SAMPLE_RECORDS); i++) {
-        const Record *row = &layout->rows[i];
-        const char *name = grid_cell(grid, row, 0);
-        for (const Record *above = layout->rows; above < row; above++)
-            if (strcmp(name, grid_cell(grid, above, 0)) == 0)
-                return false;
-        if (grid_is_quoted(grid, row, 0) ||
-            (grid->separator != ',' && !word_starts_like_number(name)))
-            continue;
-        double number = 0;
-        if (name[strspn(name, "0123456789")] || !number_read(name, &number) || number <= previous ||
-            (must_count && number != previous + 1))
-            return false;
-        previous = number;
-    }
-    return true;
 }
 
 static const char *separator_name(char separator) {
@@ -110,20 +86,29 @@ static bool check_widths(const Layout *layout, const Grid *grid, const Heading *
     return true;
 }
 
+static void note_row_names(const Layout *layout, const Grid *grid, const Heading *heading,
+                           const Source *source) {
+    if (heading->shift && !grid_is_quoted(grid, layout->rows, 0))
+        source_warn(source, 0,
+                    "each row has one cell more than the header, so the first was skipped as row "
+                    "names. If it holds data, give every column a name in the header.");
+    else
+        source_note(source, 0, "the first column has no name, so it was skipped as row names.");
+}
+
 static void name_columns(Layout *layout, const Grid *grid, const Heading *heading, size_t width,
                          const Source *source) {
+    /* A row of Markdown starts with a bar, and so with an empty cell. */
+    const size_t first =
+        grid->separator == '|' && !*heading_name(heading, 0) && !layout_has_values(layout, grid, 0);
     layout->cells = NEW(size_t, width);
     for (size_t j = 0; j < width; j++) {
         const char *name = heading_name(heading, j);
-        if (!*name && width > 1 && !has_values(layout, grid, j))
+        if (!*name && width > 1 && !layout_has_values(layout, grid, j))
             continue;
-        if (j == 0 && width > 1 && heading->record && (!*name || strcmp(name, "Unnamed: 0") == 0)) {
-            source_note(
-                source, 0,
-                "%s, so it was skipped as row names. If it holds data, name it in the header.",
-                heading->shift ? "each row has one cell more than the header, which leaves the "
-                                 "first column no name"
-                               : "the first column has no name");
+        const bool unnamed = heading->record && (!*name || strcmp(name, "Unnamed: 0") == 0);
+        if (j == first && width > first + 1 && unnamed) {
+            note_row_names(layout, grid, heading, source);
             continue;
         }
         layout->cells[layout->names.count] = j;
@@ -145,31 +130,37 @@ static void note_header(const Grid *grid, const Heading *heading, const Source *
         return;
     const char *first = heading_name(heading, heading->shift);
     if (heading->record > grid->records)
-        source_note(
+        source_warn(
             source, heading->record->line,
             "this line was read as the header, and those above it, from '%s', were skipped "
             "as titles. If they are not, remove what stands between the names and the data.",
             excerpt(grid_cell(grid, grid->records, 0)).text);
     else if (heading->record->count == 1 && word_starts_like_number(first))
-        source_note(source, heading->record->line,
+        source_warn(source, heading->record->line,
                     "'%s' is not a number, so it was read as the column's name. If it is a value, "
                     "correct it.",
                     excerpt(first).text);
 }
 
-static void note_skipped(const Grid *grid, const Source *source) {
-    if (grid->empty_rows.count)
-        source_note(source, grid->empty_rows.line,
+static void note_skipped(const Layout *layout, const Grid *grid, const Source *source) {
+    Tally empty = {0};
+    for (const Record *row = layout->rows; row < layout->rows + layout->row_count; row++) {
+        if (!empty.count)
+            empty.line = row->line - row->empty_above;
+        empty.count += row->empty_above;
+    }
+    if (empty.count)
+        source_warn(source, empty.line,
                     "skipped %zu empty row%s among the data, starting here. If they stand for "
                     "missing values, write NA in them.",
-                    grid->empty_rows.count, plural(grid->empty_rows.count));
+                    empty.count, plural(empty.count));
     if (grid->comments.count)
-        source_note(source, grid->comments.line,
+        source_warn(source, grid->comments.line,
                     "skipped %zu comment%s among the data, starting here. To keep a row that "
                     "starts with '#', put its first cell in quotes.",
                     grid->comments.count, plural(grid->comments.count));
     if (grid->folded.count)
-        source_note(source, grid->folded.line,
+        source_warn(source, grid->folded.line,
                     "a quoted cell runs on over the next line, in %zu row%s starting here. If that "
                     "is not meant, close the quote.",
                     grid->folded.count, plural(grid->folded.count));
@@ -179,13 +170,14 @@ static bool lay_out(Layout *layout, Grid *grid, Heading *heading, const Source *
     if (!layout->row_count)
         return REFUSE(source, layout->header_line,
                       "there is a header but no row of data. Check that the export finished.");
+    footer_drop(layout, grid, source);
     if (heading->record)
-        heading->shift = has_row_names(layout, grid, heading->record->count);
+        heading->shift = row_names_lead(layout, grid, heading->record->count);
     size_t width = 0;
     if (!check_widths(layout, grid, heading, &width, source))
         return false;
     note_header(grid, heading, source);
-    note_skipped(grid, source);
+    note_skipped(layout, grid, source);
     name_columns(layout, grid, heading, width, source);
     return layout->names.count ||
            REFUSE(source, 0, "no column has a name or a value. Check that the export finished.");

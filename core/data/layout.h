@@ -15,3 +15,6 @@ typedef struct {
  * from must still be there. */
 bool layout_find(Layout *layout, Grid *grid, const Source *source);
 void layout_free(Layout *layout);
+
+/* Whether any row has something in this place. */
+bool layout_has_values(const Layout *layout, const Grid *grid, size_t cell);

@@ -100,7 +100,7 @@ void levels_free(mlvb_column *labels) {
     *labels = (mlvb_column){0};
 }
 
-void levels_note_lookalikes(const mlvb_column *labels, const Source *source) {
+void levels_warn_of_lookalikes(const mlvb_column *labels, const Source *source) {
     const size_t count = labels->level_count;
     Label *keys = NEW(Label, count);
     for (size_t i = 0; i < count; i++) {
@@ -113,7 +113,7 @@ void levels_note_lookalikes(const mlvb_column *labels, const Source *source) {
     qsort(keys, count, sizeof *keys, by_value_then_text);
     for (size_t i = 1; i < count; i++) {
         if (by_value_then_text(&keys[i - 1], &keys[i]) == 0) {
-            source_note(source, 0,
+            source_warn(source, 0,
                         "column '%s' has the labels '%s' and '%s', which look alike but were kept "
                         "apart. If they mean the same, spell them the same.",
                         excerpt(labels->name).text, excerpt(labels->levels[keys[i - 1].index]).text,
@@ -126,7 +126,7 @@ void levels_note_lookalikes(const mlvb_column *labels, const Source *source) {
     free(keys);
 }
 
-void levels_note_strays(const mlvb_column *labels, const Source *source) {
+void levels_warn_of_strays(const mlvb_column *labels, const Source *source) {
     const char *stray = NULL;
     size_t words = 0;
     for (size_t i = 0; i < labels->level_count; i++) {
@@ -135,7 +135,7 @@ void levels_note_strays(const mlvb_column *labels, const Source *source) {
             stray = labels->levels[i];
     }
     if (stray && 10 * words <= labels->level_count)
-        source_note(source, 0,
+        source_warn(source, 0,
                     "column '%s' has the label '%s' among numbers, and it was kept as a level of "
                     "its own. If it is a slip, correct it.",
                     excerpt(labels->name).text, excerpt(stray).text);

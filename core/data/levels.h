@@ -7,8 +7,9 @@
 mlvb_column levels_encode(const Column *column);
 void levels_free(mlvb_column *labels);
 
-/* Notes the first two labels that may be one level spelt twice: "Male" and "male", or 01 and 1. */
-void levels_note_lookalikes(const mlvb_column *labels, const Source *source);
+/* Warns of the first two labels that may be one level spelt twice: "Male" and "male", or 01 and 1.
+ */
+void levels_warn_of_lookalikes(const mlvb_column *labels, const Source *source);
 
-/* Notes a rare word among labels that are numbers. */
-void levels_note_strays(const mlvb_column *labels, const Source *source);
+/* Warns of a rare word among labels that are numbers. */
+void levels_warn_of_strays(const mlvb_column *labels, const Source *source);

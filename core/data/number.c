@@ -8,6 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "data/word.h"
 #include "support/attributes.h"
 #include "support/c_locale.h"
 
@@ -23,7 +24,6 @@ typedef struct {
     bool ornate; /* has thousands separators or a typographic minus */
 } Numeral;
 
-static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /* The minus sign, or the en dash that word processors put for it. Both take three bytes. */
 static bool is_long_minus(const char *at) {

@@ -21,6 +21,15 @@ void source_error(const Source *source, size_t line, const char *format, ...) {
     text_free(&message);
 }
 
+void source_warn(const Source *source, size_t line, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    Text message = locate(source, line, format, arguments);
+    va_end(arguments);
+    text_list_add(source->warnings, "%s", message.data);
+    text_free(&message);
+}
+
 void source_note(const Source *source, size_t line, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

@@ -6,7 +6,7 @@
 
 typedef struct {
     const char *name;
-    TextList *notes;
+    TextList *warnings, *notes;
     Error *error;
     bool in_memory; /* it has rows rather than lines */
 } Source;
@@ -15,7 +15,10 @@ typedef struct {
 void source_error(const Source *source, size_t line, const char *format, ...) PRINTF_LIKE(3, 4);
 #define REFUSE(...) (source_error(__VA_ARGS__), false)
 
-/* Tells the user what was skipped or assumed there. */
+/* Tells the user of a guess that may be wrong, and what to do then. */
+void source_warn(const Source *source, size_t line, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Tells the user how something was read, with no doubt implied. */
 void source_note(const Source *source, size_t line, const char *format, ...) PRINTF_LIKE(3, 4);
 
 /* The start of a cell, for a message: one line of whole characters. */

@@ -7,7 +7,10 @@
 #include "data/decode.h"
 #include "data/dialect.h"
 #include "data/given.h"
+#include "data/gzip.h"
 #include "data/levels.h"
+#include "data/margin.h"
+#include "data/placeholder.h"
 #include "data/word.h"
 #include "support/hash.h"
 
@@ -16,10 +19,12 @@ struct Table {
     Grid grid;
     Layout layout;
     Column *columns;
+    TextList notes;
 };
 
-static Source source_of(const Table *table, TextList *notes, Error *error) {
-    return (Source){table->name, notes, error, table->columns->given.values != NULL};
+static Source source_of(const Table *table, Error *error) {
+    return (Source){
+        .name = table->name, .error = error, .in_memory = table->columns->given.values != NULL};
 }
 
 static bool check_options(const TableOptions *options, Error *error) {
@@ -39,15 +44,42 @@ static bool check_size(size_t length, const Source *source) {
                   TABLE_MAX_BYTES >> 20U);
 }
 
+static bool read_text(const char *bytes, size_t length, const char *encoding, Text *text,
+                      const Source *source) {
+    if (!gzip_is_packed(bytes, length))
+        return decode(bytes, length, encoding, text, source);
+    Text unpacked = {0};
+    const bool ok = gzip_unpack(bytes, length, &unpacked, source) &&
+                    decode(unpacked.data, unpacked.length, encoding, text, source);
+    text_free(&unpacked);
+    return ok;
+}
+
+static void make_columns(Table *table, const TableOptions *options, const Source *source) {
+    const size_t count = table_columns(table);
+    table->columns = NEW(Column, count);
+    for (size_t j = 0; j < count; j++)
+        table->columns[j] = (Column){.name = table_column_name(table, j),
+                                     .grid = &table->grid,
+                                     .layout = &table->layout,
+                                     .cell = table->layout.cells[j]};
+    decimal_settle(table->columns, count, options->decimal);
+    if (!options->keep_totals)
+        margin_drop(&table->layout, table->columns, source);
+    for (size_t j = 0; j < count; j++)
+        table->columns[j].placeholders = placeholder_judge(&table->columns[j]);
+}
+
 Table *table_parse(const char *bytes, size_t length, const char *name, const TableOptions *options,
-                   TextList *notes, Error *error) {
-    const Source source = {.name = name, .notes = notes, .error = error};
+                   TextList *warnings, Error *error) {
     Table *table = NEW(Table, 1);
     table->name = copy_string(name);
+    const Source source = {
+        .name = name, .warnings = warnings, .notes = &table->notes, .error = error};
     Text text = {0};
     char separator = 0;
     const bool ok = check_options(options, error) && check_size(length, &source) &&
-                    decode(bytes, length, options->encoding, &text, &source) &&
+                    read_text(bytes, length, options->encoding, &text, &source) &&
                     check_size(text.length, &source) &&
                     dialect_find_separator(text.data, options, &separator, &source) &&
                     grid_split(&table->grid, text.data, separator, SIZE_MAX, &source) &&
@@ -57,13 +89,7 @@ Table *table_parse(const char *bytes, size_t length, const char *name, const Tab
         table_free(table);
         return NULL;
     }
-    table->columns = NEW(Column, table_columns(table));
-    for (size_t j = 0; j < table_columns(table); j++)
-        table->columns[j] = (Column){.name = table_column_name(table, j),
-                                     .grid = &table->grid,
-                                     .layout = &table->layout,
-                                     .cell = table->layout.cells[j]};
-    decimal_settle(table->columns, table_columns(table), options->decimal, &source);
+    make_columns(table, options, &source);
     return table;
 }
 
@@ -101,12 +127,13 @@ void table_free(Table *table) {
         return;
     for (size_t j = 0; table->columns && j < table_columns(table); j++) {
         column_forget(&table->columns[j]);
-        text_free(&table->columns[j].unclear);
+        text_free(&table->columns[j].decimal.doubt);
         given_free(&table->columns[j].given);
     }
     free(table->columns);
     layout_free(&table->layout);
     grid_free(&table->grid);
+    text_list_free(&table->notes);
     free(table->name);
     free(table);
 }
@@ -179,7 +206,7 @@ static Hint suggest(const Table *table, const char *name) {
 }
 
 bool table_find(const Table *table, const char *name, size_t *column, Error *error) {
-    const Source source = source_of(table, NULL, error);
+    const Source source = source_of(table, error);
     const size_t line = table->layout.header_line;
     size_t found[2] = {0, 0};
     const size_t count = match(table, name, found);
@@ -206,7 +233,7 @@ bool table_find(const Table *table, const char *name, size_t *column, Error *err
 }
 
 const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *error) {
-    const Source source = source_of(table, NULL, error);
+    const Source source = source_of(table, error);
     return column_read(&table->columns[column], as, &source);
 }
 
@@ -223,10 +250,18 @@ size_t table_drop_missing(Table *table, size_t column) {
     return dropped;
 }
 
-void table_review(const Table *table, TextList *notes) {
-    const Source source = source_of(table, notes, NULL);
+bool table_review(const Table *table, TextList *warnings, TextList *notes, Error *error) {
+    Source source = source_of(table, error);
+    source.warnings = warnings;
+    source.notes = notes;
+    for (size_t i = 0; i < table->notes.count; i++)
+        text_list_add(notes, "%s", table->notes.items[i]);
     for (size_t j = 0; j < table_columns(table); j++) {
-        levels_note_lookalikes(&table->columns[j].labels, &source);
-        levels_note_strays(&table->columns[j].labels, &source);
+        const Column *column = &table->columns[j];
+        column_note(column, &source);
+        levels_warn_of_lookalikes(&column->labels, &source);
+        if (!placeholder_review(&column->labels, &source))
+            levels_warn_of_strays(&column->labels, &source);
     }
+    return decimal_review(table->columns, table_columns(table), &source);
 }

@@ -16,11 +16,12 @@ typedef struct {
     char separator;       /* --separator */
     char decimal;         /* --decimal */
     const char *encoding; /* --encoding */
+    bool keep_totals;     /* --keep-totals */
 } TableOptions;
 
-/* `name` is for messages. What the reader skipped or assumed is added to `notes`. */
+/* `name` is for messages. The guesses that may be wrong are added to `warnings`. */
 Table *table_parse(const char *bytes, size_t length, const char *name, const TableOptions *options,
-                   TextList *notes, Error *error);
+                   TextList *warnings, Error *error);
 
 /* A column in the caller's memory. NaN is a missing value, and so is an empty label. */
 typedef struct {
@@ -62,6 +63,7 @@ const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *er
  * columns read earlier are no longer valid. */
 size_t table_drop_missing(Table *table, size_t column);
 
-/* Adds doubts about the columns that have been read, such as labels that differ only in letter
- * case. Call it once, when the model has all its columns. */
-void table_review(const Table *table, TextList *notes);
+/* Call it once, when the model has all its columns. Adds doubts about them, such as labels that
+ * differ only in letter case, and notes on how they and the file were read. Fails if only a column
+ * that is not used shows how to read one that is. */
+bool table_review(const Table *table, TextList *warnings, TextList *notes, Error *error);

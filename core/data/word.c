@@ -19,6 +19,13 @@ bool is_ascii(const char *bytes, size_t length) {
     return bits < 0x80;
 }
 
+bool word_has_letters(const char *cell) {
+    for (const char *at = cell; *at; at++)
+        if ((unsigned char)*at >= 0x80 || (is_letter(at[0]) && is_letter(at[1])))
+            return true;
+    return false;
+}
+
 bool word_is_missing(const char *cell) {
     static const char *const spellings[] = {
         "",    ".",    "NA",   "N/A",  "n/a",     "<NA>",    "NaN",   "nan",   "-nan",   "NAN",

@@ -4,7 +4,14 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+static inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+static inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
 bool is_ascii(const char *bytes, size_t length);
+
+/* Whether it has two letters in a row, as a number or a code such as S308 has not. Whatever is not
+ * ASCII counts as letters. */
+bool word_has_letters(const char *cell);
 
 /* Empty, or one of the ways that programs write "no value": NA, NaN, ".", #N/A and so on. */
 bool word_is_missing(const char *cell);

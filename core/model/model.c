@@ -69,7 +69,7 @@ static bool create(Model *model, bool drop_missing, Error *error) {
     if (model->table && !setup.read_data)
         text_list_add(&model->warnings, "The model did not read the data. Check its settings, or "
                                         "leave out --data.");
-    return true;
+    return !model->table || table_review(model->table, &model->warnings, &model->notes, error);
 }
 
 /* Slips of a plugin's author that would otherwise pass unseen. */

@@ -115,8 +115,9 @@ static bool fit_data(const Work *work, Repeat *repeat, const DataSet *set, Error
     Model model = {0};
     TextList notes = {0};
     Error refusal = {0};
-    Table *table = table_parse(set->csv.data, set->csv.length, "the generated data",
-                               &(const TableOptions){',', '.', NULL}, &notes, &refusal);
+    Table *table =
+        table_parse(set->csv.data, set->csv.length, "the generated data",
+                    &(const TableOptions){',', '.', .keep_totals = true}, &notes, &refusal);
     const bool started =
         table && model_start(&model, calibration->plugin, &work->pinned, table, &refusal);
     /* A prior pinned to a parameter that has gone is refused only after the plugin has started. */

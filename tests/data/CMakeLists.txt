@@ -1,5 +1,5 @@
 add_library(data_reading STATIC reading.c)
 target_link_libraries(data_reading PUBLIC test_common)
-foreach(suite accepted refused columns given properties)
+foreach(suite accepted refused columns given gzip margins properties)
   target_link_libraries(data.${suite} PRIVATE data_reading)
 endforeach()

@@ -22,26 +22,32 @@ static void describe(Table *table, Text *text, Error *error) {
     }
 }
 
+static void move_lines(TextList *list, char *lines, size_t size) {
+    for (size_t i = 0; i < list->count; i++) {
+        const size_t used = strlen(lines);
+        snprintf(lines + used, size - used, "%s\n", list->items[i]);
+    }
+    text_list_free(list);
+}
+
 Reading read_bytes(const char *bytes, size_t length, TableOptions options) {
-    Reading reading = {{0}, {0}};
+    Reading reading = {0};
+    TextList warnings = {0};
     TextList notes = {0};
     Error error = {0};
     Text text = {0};
-    Table *table = table_parse(bytes, length, "f.csv", &options, &notes, &error);
+    Table *table = table_parse(bytes, length, "f.csv", &options, &warnings, &error);
     if (table) {
         describe(table, &text, &error);
-        table_review(table, &notes);
+        table_review(table, &warnings, &notes, &error);
     }
     ck_assert(error.status == STATUS_USAGE || (table && !error.status));
     snprintf(reading.table, sizeof reading.table, "%s%s", error.status ? "error: " : "",
              error.status ? error.message : text.data);
-    for (size_t i = 0; i < notes.count; i++) {
-        const size_t used = strlen(reading.notes);
-        snprintf(reading.notes + used, sizeof reading.notes - used, "%s\n", notes.items[i]);
-    }
+    move_lines(&warnings, reading.warnings, sizeof reading.warnings);
+    move_lines(&notes, reading.notes, sizeof reading.notes);
     table_free(table);
     text_free(&text);
-    text_list_free(&notes);
     return reading;
 }
 

@@ -103,7 +103,41 @@ START_TEST(numbers_in_quotes_are_marked) {
     table_free(table);
 }
 
+/* Tabs leave 1,234 open, and semicolons only make decimals likely. */
+START_TEST(only_a_column_that_is_used_bears_out_a_decimal_mark) {
+    Table *table = accepted(_i ? "x;y\n1,234;0,5\n" : "x\ty\n1,234\t0,5\n");
+    TextList warnings = {0};
+    Error error = {0};
+    ck_assert(table_read(table, 0, MLVB_COLUMN_NUMBERS, &error)->values[0] == 1.234);
+    ck_assert(table_review(table, &warnings, &warnings, &error) == _i);
+    assert_contains(_i ? warnings.items[0] : error.message, "thousands");
+    text_list_free(&warnings);
+    error = (Error){0};
+    table_read(table, 1, MLVB_COLUMN_NUMBERS, &error);
+    ck_assert(table_review(table, &warnings, &warnings, &error) && !warnings.count);
+    table_free(table);
+}
+
+START_TEST(placeholders_among_groups_are_dropped_like_missing_values) {
+    Table *table = accepted("g\nS1\nS2\nna\nS3\nNone\nS4\n-\nS5\n");
+    ck_assert_uint_eq(table_drop_missing(table, 0), 3);
+    ck_assert_uint_eq(table_read(table, 0, MLVB_COLUMN_LABELS, &(Error){0})->level_count, 5);
+    table_free(table);
+}
+
+START_TEST(amounts_and_dates_can_be_labels) {
+    Table *table = accepted("x,d\n0%,2020-01-31\n10%,2020-02-01\n");
+    Error error = {0};
+    ck_assert(table_read(table, 0, MLVB_COLUMN_NUMBERS, &error)->values[1] == 10);
+    ck_assert_str_eq(table_read(table, 0, MLVB_COLUMN_LABELS, &error)->levels[1], "10%");
+    ck_assert_str_eq(table_read(table, 1, MLVB_COLUMN_LABELS, &error)->levels[1], "2020-02-01");
+    table_free(table);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, only_a_column_that_is_used_bears_out_a_decimal_mark, 0, 2);
+    tcase_add_test(tests, placeholders_among_groups_are_dropped_like_missing_values);
+    tcase_add_test(tests, amounts_and_dates_can_be_labels);
     tcase_add_loop_test(tests, numbers_in_quotes_are_marked, 0, 2);
     tcase_add_test(tests, exact_names_come_before_folded_ones);
     tcase_add_test(tests, row_names_do_not_count_as_a_column);

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "data/amount.h"
 #include "data/csv_write.h"
 #include "data/table.h"
 #include "fuzz/target.h"
@@ -15,6 +16,9 @@ static const char *const samples[] = {
     "y\n0,5\n\n1,25\n#N/A\n\"\"\n",
     "# a\tb\n1\t2.0\n3\t2\n",
     "g|caf\xE9|\n\"a\nb\"|01|\n.|1|\n",
+    "g,y,p\na,2.5,$1\nb,4,($2)\nN Total,6.5,-$1\nc,1,5%\nMean,2.5,0\nSD,1,\n\nSource: me\n",
+    "| n | day |\r|--:|:---|\r| 3+ | 2020-01-31 |\r| 0 | None |\r| 1-2 | M\x9Fnchen |\r",
+    "y\tx\n7\t998\t1\n2.1\t1.035\t2\n",
 };
 
 /* Messages and labels go into JSON, which takes only valid UTF-8. */
@@ -39,7 +43,9 @@ static void require_round_trip(const mlvb_column *column) {
     }
     TextList notes = {0};
     Error error = {0};
-    Table *table = table_parse(text.data, text.length, "", &(TableOptions){0}, &notes, &error);
+    Table *table =
+        table_parse(text.data, text.length, "",
+                    &(TableOptions){.decimal = '.', .keep_totals = true}, &notes, &error);
     REQUIRE(table && !notes.count && table_rows(table) == column->rows);
     const mlvb_column *again = table_read(table, 0, MLVB_COLUMN_NUMBERS, &error);
     REQUIRE(again && memcmp(again->values, column->values, column->rows * sizeof(double)) == 0);
@@ -60,8 +66,10 @@ static void check_column(Table *table, size_t index, int32_t as) {
         const double value = column->values[row];
         const char *cell = table_cell(table, row, index);
         REQUIRE(*cell && isfinite(value));
-        REQUIRE(column->level_count ? value < (double)column->level_count
-                                    : value == strtod(cell, NULL));
+        if (column->level_count)
+            REQUIRE(value < (double)column->level_count);
+        else
+            REQUIRE(amount_is(cell) || value == strtod(cell, NULL));
     }
     for (size_t i = 0; i < column->level_count; i++) {
         require_utf8(column->levels[i]);
@@ -94,7 +102,8 @@ static bool parse_with(const char *text, size_t length, TableOptions options) {
     Table *table = table_parse(text, length, "f.csv", &options, &notes, &error);
     if (table) {
         check_table(table);
-        table_review(table, &notes);
+        if (!table_review(table, &notes, &notes, &error))
+            require_explained(&error);
     } else {
         require_explained(&error);
     }
