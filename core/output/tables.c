@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "data/csv_write.h"
+#include "output/stan_names.h"
 
 /* The 17 digits that read back as the same double. Seeking the shortest for every draw would take
  * as long as a quick fit. A long double holds these powers of ten exactly, and the product to a
@@ -90,9 +91,13 @@ void stan_layout_csv(const Result *result, Text *text) {
                 "# random\n#   seed = %" PRIu64 "\n"
                 "# Written by mlvb. The first row holds the means, and the rest are draws.\n",
                 result->draw_count, result->asked.seed);
-    text_printf(text, "lp__,log_p__,log_g__,");
-    append_names(text, space);
-    text_printf(text, "0,0,0");
+    TextList names = {0};
+    stan_names(space, &names);
+    text_printf(text, "lp__,log_p__,log_g__");
+    for (size_t j = 0; j < names.count; j++)
+        text_printf(text, ",%s", names.items[j]);
+    text_list_free(&names);
+    text_printf(text, "\n0,0,0");
     for (size_t j = 0; j < space->count; j++) {
         text_append(text, ",", 1);
         csv_append_number(text, result->marginals[j].mean);

@@ -1,5 +1,5 @@
 add_library(output_example STATIC example.c)
 target_link_libraries(output_example PUBLIC test_common)
-foreach(suite summary files stored report comparison)
+foreach(suite summary files stored report comparison stan)
   target_link_libraries(output.${suite} PRIVATE output_example)
 endforeach()
