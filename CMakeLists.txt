@@ -26,6 +26,7 @@ add_subdirectory(core)
 add_subdirectory(plugins)
 
 include(sdk/packaging/manual.cmake)
+include(sdk/packaging/notices.cmake)
 include(sdk/packaging/deb.cmake)
 
 pkg_check_modules(CHECK IMPORTED_TARGET check)

@@ -11,10 +11,3 @@ install(FILES ${page} DESTINATION share/man/man1)
 install(FILES ${CMAKE_CURRENT_LIST_DIR}/mlvb.bash DESTINATION share/bash-completion/completions
   RENAME mlvb)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION share/doc/mlvb)
-
-# The licence of the Sobol table asks that its notice go with a binary.
-file(READ ${PROJECT_SOURCE_DIR}/core/sampling/joe_kuo.inc notice LIMIT 4000)
-string(REGEX REPLACE "^/\\* | \\*/.*" "" notice "${notice}")
-string(REGEX REPLACE "\n \\* ?" "\n" notice "${notice}")
-file(WRITE ${PROJECT_BINARY_DIR}/sobol-notice.txt "${notice}\n")
-install(FILES ${PROJECT_BINARY_DIR}/sobol-notice.txt DESTINATION share/doc/mlvb)

@@ -98,6 +98,10 @@ START_TEST(the_package_works_and_does_not_need_mpi) {
     const char *depends = must(shell("dpkg -f mlvb_*.deb Depends"));
     assert_contains(depends, "libgsl");
     ck_assert_msg(!strstr(depends, "mpi"), "%s", depends);
+    const char *copyright = read_text("root/usr/share/doc/mlvb/copyright");
+    assert_contains(copyright, "D. E. Shaw Research.\n All rights reserved.\n .\n Redistribution");
+    assert_contains(copyright, "Frances Y. Kuo and Stephen Joe. All rights reserved.");
+    assert_contains(read_text("root/usr/share/doc/mlvb/GPL-3.txt"), "Version 3, 29 June 2007");
     must(shell("root/usr/bin/mlvb check gaussian --data \"$DATA/toy.csv\""));
 }
 
