@@ -2,7 +2,11 @@
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sf_gamma.h>
+#include <gsl/gsl_sf_log.h>
 #include <math.h>
+
+/* Past this shape GSL's tails are unreliable, and normal approximations are good to 1e-7. */
+static const double HUGE_SHAPE = 1e5;
 
 static double side(bool upper) { return upper ? -1 : 1; }
 static double standard(const double *a, double x) { return (x - a[0]) / a[1]; }
@@ -64,10 +68,9 @@ static double cauchy_inverse(const double *a, double probability, bool upper) {
 static double gamma_constant(const double *a) { return a[0] * log(a[1]) - gsl_sf_lngamma(a[0]); }
 static double gamma_kernel(const double *a, double x) { return (a[0] - 1) * log(x) - a[1] * x; }
 static double gamma_score(const double *a, double x) { return (a[0] - 1) / x - a[1]; }
-/* GSL's series stop short for huge shapes, where Wilson and Hilferty's cube root is good to 1e-7.
- */
+/* GSL's series stop short for huge shapes, which get Wilson and Hilferty's cube root. */
 static double gamma_tail(const double *a, double x, bool upper) {
-    if (a[0] > 1e5)
+    if (a[0] > HUGE_SHAPE)
         return normal_tail((const double[]){1 - 1 / (9 * a[0]), 1 / sqrt(9 * a[0])},
                            cbrt(x * a[1] / a[0]), upper);
     return (upper ? gsl_cdf_gamma_Q : gsl_cdf_gamma_P)(x * a[1], a[0], 1);
@@ -98,8 +101,30 @@ static double beta_kernel(const double *a, double x) {
 static double beta_score(const double *a, double x) {
     return (a[0] - 1) / x - (a[1] - 1) / (1 - x);
 }
+/* Lugannani and Rice's (1980) saddlepoint formula, Phi(w) + phi(w) (1/w - 1/u), for the sign of
+ * (1 - x) G_a - x G_b with gamma variates G. Its relative error is of order min(a, b)^(-3/2). */
+static double beta_saddlepoint(const double *a, double x, bool upper) {
+    const double n = a[0] + a[1];
+    const double p = a[0] / n;
+    const double q = a[1] / n;
+    const double gap = x - p;
+    if (gap / p <= -1 || gap / q >= 1)
+        return (gap > 0) != upper;
+    const double u = gap * sqrt(n / p / q);
+    const double w = copysign(
+        sqrt(-2 * a[0] * gsl_sf_log_1plusx_mx(gap / p) - 2 * a[1] * gsl_sf_log_1plusx_mx(-gap / q)),
+        gap);
+    const double cancels = 1e-4; /* nearer the mean than this, 1/w - 1/u is taken at its limit */
+    const double skew = fabs(u) < cancels ? (q - p) / (3 * sqrt(n * p * q)) : 1 / w - 1 / u;
+    return gsl_cdf_ugaussian_P(side(upper) * w) +
+           side(upper) * exp(-w * w / 2) / sqrt(2 * M_PI) * skew;
+}
+/* GSL's continued fraction gives up, with NaN, near the mean of huge shapes. */
 static double beta_tail(const double *a, double x, bool upper) {
-    return (upper ? gsl_cdf_beta_Q : gsl_cdf_beta_P)(x, a[0], a[1]);
+    const double tail = fmin(a[0], a[1]) > HUGE_SHAPE
+                            ? NAN
+                            : (upper ? gsl_cdf_beta_Q : gsl_cdf_beta_P)(x, a[0], a[1]);
+    return isnan(tail) ? beta_saddlepoint(a, x, upper) : tail;
 }
 
 static double uniform_constant(const double *a) { return -log(a[1] - a[0]); }

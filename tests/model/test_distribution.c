@@ -76,9 +76,11 @@ START_TEST(cuts_far_in_a_tail_keep_their_digits) {
 }
 
 START_TEST(extreme_shapes_have_quantiles) {
-    const char *texts[] = {"gamma(0.05, 0.001)",   "gamma(9e4, 1e4)",      "gamma(1e7, 1e3)",
-                           "beta(3000, 5000)",     "beta(0.1, 50)",        "inv_gamma(0.05, 1)",
-                           "student_t(0.5, 0, 1)", "student_t(1e6, 5, 2)", "beta(2e5, 3e5)"};
+    const char *texts[] = {
+        "gamma(0.05, 0.001)", "gamma(9e4, 1e4)",    "gamma(1e7, 1e3)",      "beta(3000, 5000)",
+        "beta(0.1, 50)",      "inv_gamma(0.05, 1)", "student_t(0.5, 0, 1)", "student_t(1e6, 5, 2)",
+        "beta(2e5, 3e5)",     "beta(1e6, 1e6)",     "beta(3e8, 1e9)",       "beta(2e5, 1e9)",
+        "beta(9e4, 1e9)",     "beta(1e7, 30)",      "beta(2, 1e8)",         "inv_gamma(1e6, 1e6)"};
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
         Distribution d = parsed(texts[i]);
         for (int tenth = 1; tenth < 9; tenth++) {
@@ -87,6 +89,14 @@ START_TEST(extreme_shapes_have_quantiles) {
             ck_assert_msg(fabs(mass - 0.1) < 1e-4, "%s: decile %d holds %g", texts[i], tenth, mass);
         }
     }
+}
+
+START_TEST(a_huge_beta_can_be_cut_at_its_mean_and_in_its_tail) {
+    Distribution d = parsed("beta(1e6, 3e6)");
+    const double sd = sqrt(0.25 * 0.75 / 4e6);
+    const double cut = 0.25 + (_i ? 6 * sd : 0);
+    ck_assert(distribution_cut(&d, cut, 1));
+    assert_near(integral(&d, cut, cut + 10 * sd), 1, 1e-6);
 }
 
 START_TEST(bad_texts_are_explained) {
@@ -114,5 +124,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, families_are_consistent_whole_and_cut, 0, COUNT_OF(known));
     tcase_add_loop_test(tests, cuts_far_in_a_tail_keep_their_digits, 0, 2);
     tcase_add_test(tests, extreme_shapes_have_quantiles);
+    tcase_add_loop_test(tests, a_huge_beta_can_be_cut_at_its_mean_and_in_its_tail, 0, 2);
     tcase_add_test(tests, bad_texts_are_explained);
 }
