@@ -93,9 +93,46 @@ static bool summaries_ignore_theta(const Subject *subject, Baseline *baseline, E
                        difference.what.text));
 }
 
+/* A constant summary is no fault in the code, so it passes; but its author should know. */
+static bool note_constant_summaries(const Subject *subject, Error *error) {
+    const size_t d = model_summaries(subject->model);
+    double first[MAX_SUMMARIES];
+    bool varies[MAX_SUMMARIES] = {false};
+    size_t varying = 0;
+    size_t samples = 0;
+    bool ok = true;
+    const double deadline = machine_seconds() + SWEEP_SECONDS;
+    for (size_t round = 0; ok && varying < d && round < LEAST_ROUNDS; round++) {
+        if (round && machine_seconds() > deadline)
+            break;
+        Baseline baseline;
+        ok = baseline_run(&baseline, subject, round, USUAL_SAMPLES, error);
+        for (size_t i = 0; ok && i < baseline.trial.count; i++) {
+            const double *s = trial_row(&baseline.trial, S, i);
+            if (baseline.trial.dropped[i])
+                continue;
+            if (!samples++)
+                copy_doubles(first, s, d);
+            for (size_t k = 0; k < d; k++) {
+                varying += !varies[k] && s[k] != first[k];
+                varies[k] |= s[k] != first[k];
+            }
+        }
+        baseline_free(&baseline);
+    }
+    for (size_t k = 0; samples > 1 && k < d; k++)
+        if (!varies[k])
+            text_printf(subject->note,
+                        "; but '%s' is constant, at %g in all %zu samples, so it tells nothing "
+                        "of theta: mend it or leave it out",
+                        subject->model->summary_names.items[k], first[k], samples);
+    return ok;
+}
+
 bool check_summaries(const Subject *subject, Error *error) {
     text_printf(subject->note, "do not depend on theta");
-    return on_some_factors(subject, USUAL_SAMPLES, summaries_ignore_theta, error);
+    return on_some_factors(subject, USUAL_SAMPLES, summaries_ignore_theta, error) &&
+           note_constant_summaries(subject, error);
 }
 
 static bool fused_agrees_in(Probe *probe, const Trial *trial, SlotCall call, Error *error) {

@@ -3,6 +3,7 @@
 #include <csv.h>
 #include <string.h>
 
+#include "data/amount.h"
 #include "data/number.h"
 #include "support/memory.h"
 
@@ -19,15 +20,16 @@ void csv_append_cell(Text *text, const char *cell) {
     free(quoted);
 }
 
-static bool starts_a_formula(const char *name) {
+bool csv_is_formula(const char *name) {
     const char *start = name + strspn(name, " \t\r\n");
     double value = 0;
-    return *start && strchr("=+-@", *start) && start[1] && !number_read(start, &value);
+    return *start && strchr("=+-@", *start) && start[1] && !number_read(start, &value) &&
+           !amount_is(start);
 }
 
 void csv_append_name(Text *text, const char *name) {
     Text safe = {0};
-    text_printf(&safe, "%s%s", starts_a_formula(name) ? "'" : "", name);
+    text_printf(&safe, "%s%s", csv_is_formula(name) ? "'" : "", name);
     csv_append_cell(text, safe.data);
     text_free(&safe);
 }

@@ -7,8 +7,9 @@
 void csv_append_cell(Text *text, const char *cell);
 
 /* The same for text that came from the user's data. What a spreadsheet would run as a formula
- * gets an apostrophe in front; numbers and ordinary names are left alone. */
+ * gets an apostrophe in front, which mlvb's reader takes off again. */
 void csv_append_name(Text *text, const char *name);
+bool csv_is_formula(const char *name);
 
 /* Appends the shortest digits that read back as the same double, in any locale; or else NaN, Inf
  * or -Inf, which R and pandas both read. */

@@ -3,6 +3,7 @@
 #include <csv.h>
 #include <string.h>
 
+#include "data/csv_write.h"
 #include "data/number.h"
 #include "data/table.h"
 #include "data/word.h"
@@ -68,6 +69,10 @@ static void add_cell(void *cell, size_t length, void *context) {
     grid->quoted[grid->cell_count] = pass_cell(splitter);
     grid->starts[grid->cell_count++] = (uint32_t)grid->store_length;
     const char *start = trim(cell ? cell : "", &length);
+    if (*start == '\'' && csv_is_formula(start + 1)) {
+        start++;
+        length--;
+    }
     char *copy = grid->store + grid->store_length;
     grid->store_length += length + 1;
     while (length--) /* cells are too short for memcpy to pay */

@@ -87,7 +87,7 @@ static const char *fill(Made *made, size_t rows, const double *values, const cha
         if (made->cells.length > TABLE_MAX_BYTES)
             return "is too long for mlvb to read back";
         if (levels)
-            csv_append_cell(&made->cells, levels[(size_t)*value]);
+            csv_append_name(&made->cells, levels[(size_t)*value]);
         else
             csv_append_number(&made->cells, *value);
         text_append(&made->cells, "", 1);
@@ -119,9 +119,9 @@ static void take_column(mlvb_sink *base, const char *name, size_t rows, const do
 
 static void append_cell(const Table *table, Made *made, size_t line, size_t column, Text *csv) {
     if (!line) {
-        csv_append_cell(csv, made->name ? made->name : table_column_name(table, column));
+        csv_append_name(csv, made->name ? made->name : table_column_name(table, column));
     } else if (!made->name) {
-        csv_append_cell(csv, table_cell(table, line - 1, column));
+        csv_append_name(csv, table_cell(table, line - 1, column));
     } else {
         const char *cell = made->cells.data + made->written;
         text_append(csv, cell, strlen(cell));
@@ -129,7 +129,6 @@ static void append_cell(const Table *table, Made *made, size_t line, size_t colu
     }
 }
 
-/* Names and labels are written exactly, since they become the names of parameters. */
 static void append_lines(const Sink *sink, Text *csv) {
     const Table *table = sink->model->table;
     const bool keep = table && table_rows(table) == sink->rows;

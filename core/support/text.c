@@ -116,6 +116,14 @@ static size_t edit_distance(const char *a, const char *b) {
     return cost[n][m];
 }
 
+/* With a prefix or suffix of two letters or more, as in "ziformula", it is another word and no
+ * slip: the user who took the hint would get something else than was meant. */
+static bool extends(const char *word, const char *choice) {
+    const size_t length = strlen(choice);
+    const size_t extra = strlen(word) - min_size(length, strlen(word));
+    return extra >= 2 && (strncmp(word, choice, length) == 0 || strcmp(word + extra, choice) == 0);
+}
+
 Hint hint_nearest(const char *word, const char *const *choices, size_t count) {
     const size_t length = strlen(word);
     const char *nearest = NULL;
@@ -123,7 +131,7 @@ Hint hint_nearest(const char *word, const char *const *choices, size_t count) {
     for (size_t i = 0; i < count; i++) {
         const bool begins = length >= 4 && strncmp(word, choices[i], length) == 0;
         const size_t distance = begins ? 1 : edit_distance(word, choices[i]);
-        if (distance < least) {
+        if (distance < least && !extends(word, choices[i])) {
             least = distance;
             nearest = choices[i];
         }

@@ -142,6 +142,7 @@ static const Case cases[] = {
     {",0\n0,0.5\n1,1.25\n", "0=0.5,1.25", NOTE "row names"},
 
     /* encodings and labels */
+    {"'@g,y\n'=1+1,1\n'a,2\n", "@g=<=1+1>,<'a> y=1,2"},
     {"\xEF\xBB\xBFy\n0.5\n1.25\n", Y},
     {"caf\xE9 \x80\n1\n", "caf\u00E9 \u20AC=1", "Windows-1252"},
     {"g\nM\x9Fnchen\nK\x9Aln\n", "g=<M\u00FCnchen>,<K\u00F6ln>", "Mac Roman"},

@@ -166,7 +166,15 @@ START_TEST(the_default_estimator_gains_a_thousandfold_on_six_city) {
     ck_assert_double_gt(number_at(papers, figure), 1000 * number_at(ours, figure));
 }
 
+START_TEST(check_mentions_a_constant_summary) {
+    const Outcome outcome = shell("mlvb check " CONSTANT_SUMMARY);
+    ck_assert_int_eq(outcome.status, 0);
+    assert_contains(outcome.out, "but 'count' is constant, at 1 in all");
+    ck_assert_ptr_null(strstr(outcome.out, "'value'"));
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, check_mentions_a_constant_summary);
     tcase_add_loop_test(tests, the_papers_algorithms_recover_the_toy, 0,
                         sizeof algorithms / sizeof *algorithms);
     tcase_add_loop_test(tests, vbil_is_biased_and_says_so, 0, 2);

@@ -43,7 +43,7 @@ START_TEST(other_columns_keep_their_places_and_their_text) {
     const Outcome made = shell("mlvb simulate " MEAN " --data in.csv --at mu=100 > made.csv");
     ck_assert_msg(made.status == 0, "%s", made.err);
     ck_assert_str_eq(shell("sed -E 's/,(9[0-9]|10[0-9])\\.[0-9]+,/,Y,/' made.csv").out,
-                     "note,y,dose\n\"a;\"\"b\",Y,0.5\n\"# 2\",Y,\"\"\n=x,Y,1.25\né,Y,2\n");
+                     "note,y,dose\n\"a;\"\"b\",Y,0.5\n\"# 2\",Y,\"\"\n'=x,Y,1.25\né,Y,2\n");
     ck_assert_str_eq(shell("mlvb simulate " MEAN " --data made.csv --at mu=0 --seed 1").out,
                      shell("mlvb simulate " MEAN " --data in.csv --at mu=0 --seed 1").out);
     assert_contains(shell("mlvb simulate " MEAN " --data in.csv --decimal ,").err, "Leave out");

@@ -26,6 +26,9 @@ START_TEST(hints_suggest_the_nearest_or_list_all) {
     const char *choices[] = {"family", "formula", "proposal"};
     assert_contains(hint_nearest("famliy", choices, 3).text, "mean 'family'");
     assert_contains(hint_nearest("prop", choices, 3).text, "mean 'proposal'");
+    assert_contains(hint_nearest("formulaa", choices, 3).text, "mean 'formula'");
+    assert_contains(hint_nearest("ziformula", choices, 3).text, "Choose from");
+    assert_contains(hint_nearest("formula_2", choices, 3).text, "Choose from");
     assert_contains(hint_nearest("zebra", choices, 3).text, "family, formula, proposal.");
 }
 
