@@ -173,25 +173,28 @@ static char *skip_header(const Text *csv, const Space *space, const size_t *plac
         for (size_t j = 0; j < space->count; j++)
             if (place[j] == column)
                 csv_append_name(&header, space->parameters[j].name);
-        text_append(&header, column + 1 < space->count ? "," : "\n", 1);
+        text_append(&header, ",", column + 1 < space->count);
     }
     const size_t length = header.length;
-    const bool same = length && strncmp(csv->data, header.data, length) == 0;
+    const bool same = length && strncmp(csv->data, header.data, length) == 0 &&
+                      strspn(csv->data + length, "\r\n") > 0;
     text_free(&header);
     return same ? csv->data + length : NULL;
 }
 
-/* Exactly `count` whole rows, so that a file cut short is not taken for a smaller one. */
+/* Exactly `count` whole rows, so that a file cut short is not taken for a smaller one. An editor or
+ * version control may have changed the line ends. */
 static bool parse_draws(char *rest, size_t count, size_t p, const size_t *place, double *draws) {
     double row[MAX_PARAMETERS] = {0};
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; rest && i < count; i++) {
+        rest += strspn(rest, " \r\n");
         for (size_t column = 0; column < p; column++)
-            if (!rest || !number_read(strsep(&rest, column + 1 < p ? "," : "\n"), &row[column]))
+            if (!rest || !number_read(strsep(&rest, column + 1 < p ? "," : "\r\n"), &row[column]))
                 return false;
         for (size_t j = 0; j < p; j++)
             draws[i * p + j] = row[place[j]];
     }
-    return rest && !*rest;
+    return rest && !rest[strspn(rest, " \r\n")];
 }
 
 static double *read_draws(const Stored *stored, const Space *space, const size_t *place,

@@ -94,6 +94,17 @@ static const struct {
     {"sed -i '9s/.*/1,2,-3/' draws.csv", "draw 8"},
 };
 
+START_TEST(draws_survive_other_line_ends) {
+    Example *example = written_example();
+    ck_assert_int_eq(shell("sed -i 's/$/\\r/' run/draws.csv && echo >>run/draws.csv").status, 0);
+    Reading reading = read_all("run", &example->model);
+    ck_assert_msg(reading.count == EXAMPLE_DRAWS && reading.draws, "%s", reading.error.message);
+    for (size_t i = 0; i < 3 * reading.count; i++)
+        ck_assert_double_eq(reading.draws[i], example->result.draws[i]);
+    reading_free(&reading);
+    example_free(example);
+}
+
 START_TEST(names_damage) {
     Example *example = written_example();
     ck_assert_int_eq(shell("cd run && %s", damages[_i].command).status, 0);
@@ -117,6 +128,7 @@ START_TEST(refuses_another_model) {
 }
 
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, draws_survive_other_line_ends);
     tcase_add_loop_test(tests, reads_back_by_name, 0, 2);
     tcase_add_loop_test(tests, names_damage, 0, COUNT_OF(damages));
     tcase_add_test(tests, refuses_another_model);
