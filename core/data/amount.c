@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "data/number.h"
+#include "data/word.h"
 #include "support/attributes.h"
 
 /* Those that end in "$" come before it. */
@@ -52,6 +53,8 @@ static bool take_brackets(Span *span) {
 
 bool amount_split(const char *cell, Amount *amount) {
     Span span = {cell, cell + strlen(cell)};
+    if (!strpbrk(cell, "%$") && is_ascii(cell, (size_t)(span.end - cell)))
+        return false; /* as most cells can, without trying each unit */
     bool negative = take_brackets(&span) || take_first(&span, minuses, COUNT_OF(minuses));
     amount->unit = take_first(&span, units, COUNT_OF(units));
     if (!amount->unit)

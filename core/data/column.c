@@ -180,6 +180,11 @@ const mlvb_column *column_read(Column *column, int32_t as, const Source *source)
 }
 
 void column_note(const Column *column, const Source *source) {
+    if (column->dropped_placeholder)
+        source_warn(source, 0,
+                    "'%s' in column '%s' was read as a missing value. If it is a value, such as "
+                    "zero, write it in another way.",
+                    column->dropped_placeholder, excerpt(column->name).text);
     if (column->taken_for_factor)
         factor_note(&column->labels, source);
     if (!column->unit)

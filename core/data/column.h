@@ -39,6 +39,7 @@ typedef struct {
 
     DecimalMark decimal;
     Placeholders placeholders;
+    const char *dropped_placeholder; /* the first for which a row was dropped, or NULL */
 
     mlvb_column numbers, labels; /* zeroed until read */
     const char *unit;            /* that was taken off the numbers, such as "%"; or NULL */

@@ -19,6 +19,9 @@ static const double UNLABELLED_EXCESS = 2.1;
 /* Without a label, the first row is examined, and so many at the end: a sum, a mean and one more.
  */
 enum { LAST_ROWS = 3 };
+/* Among more rows than this, one of means does no harm, and summing them would double the time to
+ * read them. So they are summed only if a row stands out from a sample of this size. */
+enum { MANY_ROWS = 5000 };
 
 typedef struct {
     size_t row;
@@ -231,6 +234,20 @@ static bool is_unlabelled_margin(const Layout *layout, const Sums *others, size_
     return true;
 }
 
+static bool is_worth_summing(const Layout *layout, const Column *columns) {
+    const size_t rows = layout->row_count;
+    if (rows <= MANY_ROWS)
+        return true;
+    Sums sample = sums_new(columns, layout->names.count);
+    for (size_t row = 1; row < rows - LAST_ROWS; row += rows / MANY_ROWS)
+        sums_add(&sample, row);
+    bool stands_out = sums_are_exceeded(&sample, 0, UNLABELLED_EXCESS);
+    for (size_t row = rows - LAST_ROWS; row < rows; row++)
+        stands_out |= sums_are_exceeded(&sample, row, UNLABELLED_EXCESS);
+    sums_free(&sample);
+    return stands_out;
+}
+
 static void drop_unlabelled(Layout *layout, const Column *columns, const Source *source) {
     const size_t rows = layout->row_count;
     const size_t tail = rows > LAST_ROWS ? rows - LAST_ROWS : 1;
@@ -260,5 +277,6 @@ void margin_drop(Layout *layout, const Column *columns, const Source *source) {
     if (search.count && search.count < layout->row_count)
         drop_labelled(&search, source);
     free(search.suspects);
-    drop_unlabelled(layout, columns, source);
+    if (is_worth_summing(layout, columns))
+        drop_unlabelled(layout, columns, source);
 }

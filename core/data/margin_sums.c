@@ -41,7 +41,7 @@ static bool read_shown(const char *cell, Shown *shown) {
     if (read_plain(cell, shown))
         return true;
     Amount amount;
-    if (is_letter(*cell) || !amount_split(cell, &amount))
+    if (!amount_split(cell, &amount))
         return false;
     number_make_plain(amount.number, number_spelling(amount.number) == SPELLING_COMMA ? ',' : '.');
     return read_plain(amount.number, shown);
@@ -85,6 +85,16 @@ static double sd_of(const ColumnSums *column) {
 
 static double largest_of(const ColumnSums *column) {
     return fmax(fabs(column->least), fabs(column->most));
+}
+
+bool sums_are_exceeded(const Sums *sums, size_t row, double excess) {
+    for (size_t j = 0; j < sums->count; j++) {
+        Shown shown;
+        if (read_shown(column_cell(&sums->columns[j], row), &shown) &&
+            fabs(shown.value) > excess * largest_of(&sums->each[j]))
+            return true;
+    }
+    return false;
 }
 
 /* The width of the narrowest window about `target` that shows it to be the value; or 0 if even

@@ -23,6 +23,9 @@ void sums_clear(Sums *sums);
 void sums_free(Sums *sums);
 void sums_add(Sums *sums, size_t row);
 
+/* Whether one of the row's numbers is more than `excess` times its column's largest. */
+bool sums_are_exceeded(const Sums *sums, size_t row, double excess);
+
 typedef struct {
     bool found;
     double chance; /* roughly, that an ordinary row would agree so well; 1 if none was found */

@@ -47,7 +47,7 @@ static bool is_at(const Entry *entry, const char *text) {
 
 MarginWord margin_word(const char *cell) {
     MarginWord found = {MARGIN_NONE, 0, false};
-    if (is_digit(*cell) && !strchr(cell, ' '))
+    if (is_digit(cell[*cell == '-']) && !strchr(cell, ' '))
         return found;
     cell += strspn(cell, "*_("); /* Markdown's emphasis */
     size_t length = strlen(cell);

@@ -240,9 +240,13 @@ const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *er
 size_t table_drop_missing(Table *table, size_t column) {
     Layout *layout = &table->layout;
     size_t kept = 0;
-    for (size_t row = 0; row < layout->row_count; row++)
-        if (!column_is_missing(&table->columns[column], row))
+    Column *gappy = &table->columns[column];
+    for (size_t row = 0; row < layout->row_count; row++) {
+        if (!column_is_missing(gappy, row))
             layout->rows[kept++] = layout->rows[row];
+        else if (!gappy->dropped_placeholder && *table_cell(table, row, column))
+            gappy->dropped_placeholder = column_cell(gappy, row);
+    }
     const size_t dropped = layout->row_count - kept;
     layout->row_count = kept;
     for (size_t j = 0; dropped && j < table_columns(table); j++)

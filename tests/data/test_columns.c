@@ -122,6 +122,10 @@ START_TEST(placeholders_among_groups_are_dropped_like_missing_values) {
     Table *table = accepted("g\nS1\nS2\nna\nS3\nNone\nS4\n-\nS5\n");
     ck_assert_uint_eq(table_drop_missing(table, 0), 3);
     ck_assert_uint_eq(table_read(table, 0, MLVB_COLUMN_LABELS, &(Error){0})->level_count, 5);
+    TextList warnings = {0};
+    ck_assert(table_review(table, &warnings, &warnings, &(Error){0}));
+    assert_contains(warnings.items[0], "'na' in column 'g' was read as a missing value");
+    text_list_free(&warnings);
     table_free(table);
 }
 

@@ -104,7 +104,19 @@ START_TEST(a_series_loses_its_sum_and_seldom_anything_else) {
     ck_assert_uint_le(missed, TRIALS / 100);
 }
 
+START_TEST(a_long_series_loses_its_sum) {
+    enum { ROWS_OF_ONE_TO_FOUR = 20000 };
+    Text text = {0};
+    text_printf(&text, "y\n");
+    for (int row = 0; row < ROWS_OF_ONE_TO_FOUR; row++)
+        text_printf(&text, "%d\n", 1 + row % 4);
+    text_printf(&text, "%d\n", ROWS_OF_ONE_TO_FOUR / 4 * 10);
+    ck_assert_uint_eq(rows_kept(&text), ROWS_OF_ONE_TO_FOUR);
+    text_free(&text);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_long_series_loses_its_sum);
     tcase_add_loop_test(tests, margins_go_and_data_stay, 0, COUNT_OF(cases));
     tcase_add_test(tests, totals_can_be_kept);
     tcase_add_loop_test(tests, a_series_loses_its_sum_and_seldom_anything_else, 0, 3);
