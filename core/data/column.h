@@ -70,6 +70,7 @@ bool column_is_missing(const Column *column, size_t row);
 
 /* Reads the column as MLVB_COLUMN_*, once. */
 const mlvb_column *column_read(Column *column, int32_t as, const Source *source);
+const mlvb_column *column_read_counts(Column *column, const Source *source);
 
 /* Says how the column was read, if that is not plain to see. */
 void column_note(const Column *column, const Source *source);

@@ -234,6 +234,8 @@ bool table_find(const Table *table, const char *name, size_t *column, Error *err
 
 const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *error) {
     const Source source = source_of(table, error);
+    if (as == MLVB_COLUMN_COUNTS)
+        return column_read_counts(&table->columns[column], &source);
     return column_read(&table->columns[column], as, &source);
 }
 

@@ -40,7 +40,7 @@ static const mlvb_column *find_column(Setup *setup, const char *name, int32_t as
         error_set(setup->error, STATUS_USAGE, "%s needs data%s%s%s. Give a file with --data FILE.",
                   setup->model->plugin->slots.name, name ? " with a column '" : "",
                   name ? name : "", name ? "'" : "");
-    if (as < MLVB_COLUMN_NUMBERS || as > MLVB_COLUMN_EITHER)
+    if (as < MLVB_COLUMN_NUMBERS || as > MLVB_COLUMN_COUNTS)
         plugin_fault(setup, name, "is asked for as something other than MLVB_COLUMN_*");
     if (setup->error->status || setup->found_gaps || !table_find(table, name, &index, setup->error))
         return NULL;

@@ -1,10 +1,15 @@
 #include "support/machine.h"
 
+#include <math.h>
 #include <mlvb/abi.h>
 #include <omp.h>
 #include <sched.h>
+#include <stdbool.h>
+#include <stdlib.h>
 #include <sys/random.h>
 #include <time.h>
+
+#include "support/cgroup.h"
 
 const char *const isa_names[4] = {"portable", "avx2", "avx512", NULL};
 
@@ -19,7 +24,15 @@ int32_t machine_isa(void) {
     return MLVB_ISA_PORTABLE;
 }
 
-size_t machine_threads(void) { return (size_t)omp_get_max_threads(); }
+size_t machine_threads(void) {
+    const int asked = omp_get_max_threads();
+    const bool is_sane = asked >= 1 && asked <= MAX_THREADS;
+    if (is_sane && getenv("OMP_NUM_THREADS"))
+        return (size_t)asked;
+    /* Threads beyond the quota would use it up early in each period, and then all would wait. */
+    const double cores = is_sane ? asked : fmin(omp_get_num_procs(), MAX_THREADS);
+    return (size_t)fmin(cores, ceil(cgroup_cpu_quota("")));
+}
 
 static void visit_core(const cpu_set_t *cores, size_t place) {
     cpu_set_t one;

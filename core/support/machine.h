@@ -8,7 +8,10 @@
 int32_t machine_isa(void);
 extern const char *const isa_names[4]; /* by MLVB_ISA_*, then NULL */
 
-/* The cores that this process may use, or OMP_NUM_THREADS. */
+enum { MAX_THREADS = 1024 };
+
+/* OMP_NUM_THREADS, if that is set and at most MAX_THREADS. Otherwise the cores that this process
+ * may use, or its CPU quota if that is less. */
 size_t machine_threads(void);
 
 /* Starts that many threads, and if there is a core for each, puts it there without binding it. */

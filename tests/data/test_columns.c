@@ -138,7 +138,15 @@ START_TEST(amounts_and_dates_can_be_labels) {
     table_free(table);
 }
 
+START_TEST(counts_are_rid_of_rounding_and_of_nothing_else) {
+    Table *table = accepted("n\n7.0000000000000009\n-1e-16\n6.999999\n");
+    const double *n = table_read(table, 0, MLVB_COLUMN_COUNTS, &(Error){0})->values;
+    ck_assert(n[0] == 7 && n[1] == 0 && n[2] == 6.999999);
+    table_free(table);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, counts_are_rid_of_rounding_and_of_nothing_else);
     tcase_add_loop_test(tests, only_a_column_that_is_used_bears_out_a_decimal_mark, 0, 2);
     tcase_add_test(tests, placeholders_among_groups_are_dropped_like_missing_values);
     tcase_add_test(tests, amounts_and_dates_can_be_labels);

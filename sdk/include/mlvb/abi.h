@@ -77,7 +77,10 @@ typedef struct mlvb_parameter {
 enum {
     MLVB_COLUMN_NUMBERS = 0, /* text in the column is an error */
     MLVB_COLUMN_LABELS = 1,  /* a factor, even if its labels are numbers */
-    MLVB_COLUMN_EITHER = 2   /* numbers if it holds numbers, else labels */
+    MLVB_COLUMN_EITHER = 2,  /* numbers if it holds numbers, else labels */
+    /* Numbers, of which any that is whole but for rounding, as 0.07 * 100 is, is made whole.
+     * The first release lacks it, as it does `note`: mlvb_counts checks. */
+    MLVB_COLUMN_COUNTS = 3
 };
 
 /* What the host saw of a column, besides its values. Ignore any trait that you do not know. */

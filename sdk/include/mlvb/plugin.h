@@ -72,13 +72,18 @@ mlvb_refuse(mlvb_setup *setup, const char *format, ...) {
     return 1;
 }
 
+/* Whether the host is later than the first release. */
+static inline int mlvb_takes_notes(const mlvb_setup *setup) {
+    return setup->size >= offsetof(mlvb_setup, note) + sizeof setup->note && setup->note;
+}
+
 /* setup->note with a printf format. It does nothing under a host that takes no notes. */
 #if defined(__GNUC__)
 __attribute__((format(printf, 2, 3)))
 #endif
 static inline void
 mlvb_note(mlvb_setup *setup, const char *format, ...) {
-    if (setup->size < offsetof(mlvb_setup, note) + sizeof setup->note || !setup->note)
+    if (!mlvb_takes_notes(setup))
         return;
     char message[1024];
     va_list arguments;
@@ -102,11 +107,12 @@ static inline const double *mlvb_numbers(mlvb_setup *setup, const char *name) {
 
 /* The same, refusing any that is not 0, 1, 2, ... */
 static inline const double *mlvb_counts(mlvb_setup *setup, const char *name) {
-    const mlvb_column *column = setup->column(setup, name, MLVB_COLUMN_NUMBERS);
+    const int32_t as = mlvb_takes_notes(setup) ? MLVB_COLUMN_COUNTS : MLVB_COLUMN_NUMBERS;
+    const mlvb_column *column = setup->column(setup, name, as);
     for (size_t row = 0; column && row < column->rows; row++) {
         const double value = column->values[row];
         if (value < 0 || value != floor(value)) {
-            mlvb_refuse(setup, "row %zu of column '%s' is %g. Give counts: 0, 1, 2 and so on.",
+            mlvb_refuse(setup, "row %zu of column '%s' is %.15g. Give counts: 0, 1, 2 and so on.",
                         row + 1, column->name, value);
             return NULL;
         }
