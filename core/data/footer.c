@@ -65,12 +65,12 @@ static bool repeats_label(const Grid *grid, const Record *rows, const Record *li
     return false;
 }
 
-/* "Source: ...", "* p < 0.05" or "(180 rows)". */
+/* "Source: ...", "* p < 0.05", "N = 180" or "(180 rows)". */
 static bool is_announced(const char *text) {
     const char *colon = strchr(text, ':');
     if (word_starts_like_number(text) && !strchr("([", *text))
         return false;
-    return (colon && (colon[1] == ' ' || !colon[1])) ||
+    return strstr(text, " = ") || (colon && (colon[1] == ' ' || !colon[1])) ||
            (strchr("*([", *text) && strchr(text, ' ')) ||
            strncmp(text, "\u2020", strlen("\u2020")) == 0 ||
            strncmp(text, "\u00A9", strlen("\u00A9")) == 0;
@@ -94,7 +94,9 @@ static bool is_note(const Body *body, const Record *line, bool apart) {
     if (word_is_missing(text) || (full && !filling.words && filling.numbers + filling.missing))
         return false;
     bool note = false;
-    if (is_announced(text))
+    if (body->rows->count > 1 && grid_extent(grid, line) == 1 && filling.words)
+        note = !word_starts_like_number(text) || apart; /* no row, however short, starts so */
+    else if (is_announced(text))
         note = !full || filling.words || grid_extent(grid, line) < line->count;
     else if (apart)
         note = prose ? !full || filling.words >= filling.numbers

@@ -142,7 +142,7 @@ static void note_header(const Grid *grid, const Heading *heading, const Source *
                     excerpt(first).text);
 }
 
-static void note_skipped(const Layout *layout, const Grid *grid, const Source *source) {
+void layout_warn_of_skipped(const Layout *layout, const Grid *grid, const Source *source) {
     Tally empty = {0};
     for (const Record *row = layout->rows; row < layout->rows + layout->row_count; row++) {
         if (!empty.count)
@@ -177,7 +177,6 @@ static bool lay_out(Layout *layout, Grid *grid, Heading *heading, const Source *
     if (!check_widths(layout, grid, heading, &width, source))
         return false;
     note_header(grid, heading, source);
-    note_skipped(layout, grid, source);
     name_columns(layout, grid, heading, width, source);
     return layout->names.count ||
            REFUSE(source, 0, "no column has a name or a value. Check that the export finished.");

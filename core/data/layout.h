@@ -18,3 +18,6 @@ void layout_free(Layout *layout);
 
 /* Whether any row has something in this place. */
 bool layout_has_values(const Layout *layout, const Grid *grid, size_t cell);
+
+/* Tells of the empty rows, comments and line breaks among the rows that are left. */
+void layout_warn_of_skipped(const Layout *layout, const Grid *grid, const Source *source);

@@ -16,9 +16,10 @@ static const double MOST_ROWS = 0.8;
 /* Without a label, a sum must be this many times the largest value. In a doubling series, such as
  * dilutions, each value is about the sum of those before and twice the largest. */
 static const double UNLABELLED_EXCESS = 2.1;
-/* Without a label, the first row is examined, and so many at the end: a sum, a mean and one more.
+/* Without a label, the first row is examined, and so many at the end: room for a sum or mean, and
+ * what follows it.
  */
-enum { LAST_ROWS = 3 };
+enum { LAST_ROWS = 4 };
 /* Among more rows than this, one of means does no harm, and summing them would double the time to
  * read them. So they are summed only if a row stands out from a sample of this size. */
 enum { MANY_ROWS = 5000 };
@@ -221,17 +222,18 @@ static bool is_repeated(const Layout *layout, const Column *columns, size_t row)
     return false;
 }
 
-/* Under a row of totals, agreement needs no further proof. */
-static bool is_unlabelled_margin(const Layout *layout, const Sums *others, size_t row,
-                                 bool under_margin, const Source *source) {
-    const Agreement agreement = sums_compare(others, row, UNLABELLED_EXCESS);
-    const bool proven = under_margin ? agreement.found : agreement.chance < PROOF;
-    if (!proven || is_repeated(layout, others->columns, row))
-        return false;
-    source_warn(source, layout->rows[row].line,
-                "left out this row, which holds the totals or means of the others. If it is data, "
-                "pass --keep-totals.");
-    return true;
+static bool is_unlabelled_margin(const Layout *layout, const Sums *others, size_t row) {
+    return sums_compare(others, row, UNLABELLED_EXCESS).chance < PROOF &&
+           !is_repeated(layout, others->columns, row);
+}
+
+static void warn_of_unlabelled(const Record *record, size_t below, const Source *source) {
+    source_warn(source, record->line,
+                "left out this row, which holds the totals or means of the others%s. If such rows "
+                "are data, pass --keep-totals.",
+                below == 0   ? ""
+                : below == 1 ? ", and the row below it"
+                             : ", and the rows below it");
 }
 
 static bool is_worth_summing(const Layout *layout, const Column *columns) {
@@ -248,27 +250,28 @@ static bool is_worth_summing(const Layout *layout, const Column *columns) {
     return stands_out;
 }
 
+/* What follows the sums of all the data is more of the kind, such as their sds. */
 static void drop_unlabelled(Layout *layout, const Column *columns, const Source *source) {
     const size_t rows = layout->row_count;
-    const size_t tail = rows > LAST_ROWS ? rows - LAST_ROWS : 1;
-    bool *dropped = NEW(bool, rows);
+    size_t end = rows > LAST_ROWS ? rows - LAST_ROWS : 1;
     Sums below_first = sums_new(columns, layout->names.count);
-    for (size_t row = 1; row < tail; row++)
+    for (size_t row = 1; row < end; row++)
         sums_add(&below_first, row);
     Sums above = sums_copy(&below_first);
     sums_add(&above, 0);
-    for (size_t row = tail; row < rows; row++) {
-        dropped[row] = is_unlabelled_margin(layout, &above, row, dropped[row - 1], source);
-        if (!dropped[row]) {
-            sums_add(&above, row);
-            sums_add(&below_first, row);
-        }
+    for (; end < rows && !is_unlabelled_margin(layout, &above, end); end++) {
+        sums_add(&above, end);
+        sums_add(&below_first, end);
     }
-    dropped[0] = is_unlabelled_margin(layout, &below_first, 0, false, source);
-    remove_rows(layout, dropped);
+    if (end < rows)
+        warn_of_unlabelled(&layout->rows[end], rows - end - 1, source);
+    layout->row_count = end;
+    if (is_unlabelled_margin(layout, &below_first, 0)) {
+        warn_of_unlabelled(layout->rows++, 0, source);
+        layout->row_count--;
+    }
     sums_free(&above);
     sums_free(&below_first);
-    free(dropped);
 }
 
 void margin_drop(Layout *layout, const Column *columns, const Source *source) {

@@ -66,6 +66,7 @@ static void make_columns(Table *table, const TableOptions *options, const Source
     decimal_settle(table->columns, count, options->decimal);
     if (!options->keep_totals)
         margin_drop(&table->layout, table->columns, source);
+    layout_warn_of_skipped(&table->layout, &table->grid, source);
     for (size_t j = 0; j < count; j++)
         table->columns[j].placeholders = placeholder_judge(&table->columns[j]);
 }

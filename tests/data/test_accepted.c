@@ -112,6 +112,8 @@ static const Case cases[] = {
     {"x;y\n1,5;3\n-2;4\n;\nAll in ms;\n1 Adjusted for age;\n", XY, NOTE "2 lines of notes"},
     {"x y\n1.5 3\n-2 4\n\nData from the second wave\n", XY, NOTE "from 'Data'"},
     {"y\n0.5\n1.25\n* in per cent\n", Y, NOTE "1 line of notes"},
+    {"g,y\na,3\nb,4\nN = 2\n", "g=<a>,<b> y=3,4", NOTE "from 'N = 2'"},
+    {"x,y\n1.5,3\n-2,4\nEND\n", XY, "from 'END', as notes"},
     {"x,y\n1.5,3\n-2,4\nCollected by the clinic\n", XY, "If they are rows, write NA"},
 
     /* Markdown, and what SQL clients print */

@@ -21,7 +21,7 @@ static const struct {
     {"g,x,y\n" ROWS "All,12,17.08\n", DATA, "'All'"},
     {"g,x,y\n" ROWS "Total (n = 4),,17.1\n", DATA, "left out 1 row"},
     {"g,x,y\n" ROWS "Yhteens\u00E4,12,17.08\n", DATA, "line 6: left out this row"},
-    {"g,x,y\n" ROWS ",12,17.08\n,3,4.27\n", DATA, "line 7: left out this row"},
+    {"g,x,y\n" ROWS "\n,12,17.08\n,2.2,2.03\n", DATA, "of the others, and the row below it"},
     {"g;x;y\na;1;2,31\nb;2;4,17\nc;3;3,52\nd;6;7,08\nSumme;12;17,08\n", DATA, "'Summe'"},
     {"g,x,y\na,1,2.31\nb,2,4.17\nN Total,3,6.48\nc,3,3.52\nd,6,7.08\nS Total,9,10.6\n"
      "Grand Total,12,17.08\n",
@@ -99,7 +99,7 @@ START_TEST(a_series_loses_its_sum_and_seldom_anything_else) {
         text_free(&text);
     }
     gsl_rng_free(rng);
-    /* The rule allows one in a thousand for each of four rows: 4 expected at most, with sd 2. */
+    /* The rule allows one in a thousand for each of five rows: 5 expected at most, with sd 2.2. */
     ck_assert_uint_le(lost, 10);
     ck_assert_uint_le(missed, TRIALS / 100);
 }
