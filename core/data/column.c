@@ -145,7 +145,8 @@ static const mlvb_column *read_factor(Column *column, size_t bad, const Source *
                      excerpt(column->name).text);
         return NULL;
     }
-    column->taken_for_factor = factor_is_classes(labels) || factor_is_words(labels);
+    column->taken_for_factor =
+        factor_is_classes(labels) || factor_is_codes(labels) || factor_is_words(labels);
     if (column->taken_for_factor)
         return labels;
     refuse_cell(column, bad, MLVB_COLUMN_EITHER, source);

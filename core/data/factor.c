@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "data/number.h"
+#include "data/placeholder.h"
 #include "data/word.h"
 #include "support/c_locale.h"
 #include "support/memory.h"
@@ -136,6 +137,28 @@ static bool is_finite_number(const char *text) {
     return number_read(text, &value) && isfinite(value);
 }
 
+/* A word that fills so many rows, and half as many as the average level, is no slip. */
+enum { LEAST_ROWS_OF_CODE = 5 };
+
+bool factor_is_codes(const mlvb_column *labels) {
+    size_t rows[MOST_NUMERIC_LABELS] = {0};
+    if (labels->level_count > MOST_NUMERIC_LABELS)
+        return false;
+    for (size_t row = 0; row < labels->rows; row++)
+        rows[(size_t)labels->values[row]]++;
+    for (size_t i = 0; i < labels->level_count; i++) {
+        const char *label = labels->levels[i];
+        const bool is_whole = !label[strspn(label, "0123456789")];
+        const bool is_word = !word_starts_like_number(label) && !placeholder_is(label) &&
+                             !number_read(label, &(double){0});
+        const bool is_common =
+            rows[i] >= LEAST_ROWS_OF_CODE && 2 * rows[i] * labels->level_count >= labels->rows;
+        if (!is_whole && !(is_word && is_common))
+            return false;
+    }
+    return true;
+}
+
 static size_t count_numeric_labels(const mlvb_column *labels) {
     size_t count = 0;
     for (size_t i = 0; i < labels->level_count; i++)
@@ -149,7 +172,7 @@ bool factor_is_words(const mlvb_column *labels) {
 }
 
 void factor_note(const mlvb_column *labels, const Source *source) {
-    if (2 * count_numeric_labels(labels) <= labels->level_count)
+    if (2 * count_numeric_labels(labels) < labels->level_count)
         return;
     size_t example = 0;
     while (example + 1 < labels->level_count && is_finite_number(labels->levels[example]))

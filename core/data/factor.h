@@ -11,6 +11,9 @@ bool factor_is_dates(const mlvb_column *labels);
 /* Whether these are whole numbers and classes of them that do not overlap: 0, 1, 2 and 3+. */
 bool factor_is_classes(const mlvb_column *labels);
 
+/* Whether these are a few whole numbers, and words that are as common: the grades K, 1, 2 and 3. */
+bool factor_is_codes(const mlvb_column *labels);
+
 /* Whether these are words, and not measurements with some slips among them. */
 bool factor_is_words(const mlvb_column *labels);
 

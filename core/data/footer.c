@@ -94,7 +94,7 @@ static bool is_note(const Body *body, const Record *line, bool apart) {
     if (word_is_missing(text) || (full && !filling.words && filling.numbers + filling.missing))
         return false;
     bool note = false;
-    if (body->rows->count > 1 && grid_extent(grid, line) == 1 && filling.words)
+    if (grid_extent(grid, body->rows) > 1 && grid_extent(grid, line) == 1 && filling.words)
         note = !word_starts_like_number(text) || apart; /* no row, however short, starts so */
     else if (is_announced(text))
         note = !full || filling.words || grid_extent(grid, line) < line->count;

@@ -23,7 +23,7 @@ static bool is_never_a_label(const char *cell) {
     return is_among(cell, words, COUNT_OF(words));
 }
 
-static bool is_placeholder(const char *cell) {
+bool placeholder_is(const char *cell) {
     static const char *const words[] = {"na", "nan", "none",    "null",   "nil",     "missing",
                                         "-",  "--",  "---",     "\u2013", "\u2014",  "?",
                                         "??", "..",  "(blank)", "n.d.",   "unknown", "undefined"};
@@ -33,7 +33,7 @@ static bool is_placeholder(const char *cell) {
 bool placeholder_is_missing(Placeholders placeholders, const char *cell) {
     if (placeholders == PLACEHOLDERS_ABSENT)
         return false;
-    return placeholders == PLACEHOLDERS_MISSING ? is_placeholder(cell) : is_never_a_label(cell);
+    return placeholders == PLACEHOLDERS_MISSING ? placeholder_is(cell) : is_never_a_label(cell);
 }
 
 static bool holds_identifiers(const Column *column) {
@@ -45,7 +45,7 @@ static bool holds_identifiers(const Column *column) {
         size_t i = 0;
         while (i < count && strcmp(seen[i], cell) != 0)
             i++;
-        if (i == count && !word_is_missing(cell) && !is_placeholder(cell)) {
+        if (i == count && !word_is_missing(cell) && !placeholder_is(cell)) {
             seen[count++] = cell;
             codes = codes && strpbrk(cell, "0123456789");
         }
@@ -56,7 +56,7 @@ static bool holds_identifiers(const Column *column) {
 Placeholders placeholder_judge(const Column *column) {
     for (size_t row = 0; row < column->layout->row_count; row++) {
         const char *cell = column_cell(column, row);
-        if (is_placeholder(cell) && !word_is_missing(cell))
+        if (placeholder_is(cell) && !word_is_missing(cell))
             return holds_identifiers(column) ? PLACEHOLDERS_MISSING : PLACEHOLDERS_LABELS;
     }
     return PLACEHOLDERS_ABSENT;
@@ -75,7 +75,7 @@ bool placeholder_review(const mlvb_column *labels, const Source *source) {
     bool any = false;
     for (size_t i = 0; i < labels->level_count; i++) {
         const char *label = labels->levels[i];
-        if (!is_placeholder(label))
+        if (!placeholder_is(label))
             continue;
         any = true;
         if (is_likely_meant(labels, label))

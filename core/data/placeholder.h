@@ -4,6 +4,8 @@
 
 #include "data/column.h"
 
+bool placeholder_is(const char *cell);
+
 /* Decides from the column's other cells which placeholders are missing values in it. */
 Placeholders placeholder_judge(const Column *column);
 

@@ -145,7 +145,21 @@ START_TEST(counts_are_rid_of_rounding_and_of_nothing_else) {
     table_free(table);
 }
 
+START_TEST(a_common_word_among_a_few_codes_is_a_level) {
+    static const char *const words[] = {"K", "-", "1x"};
+    Text text = {0};
+    text_printf(&text, "grade\n");
+    for (int i = 0; i < 5; i++)
+        text_printf(&text, "1\n2\n%s\n3\n", words[_i]);
+    assert_contains(read_string(text.data, (TableOptions){0}).table,
+                    _i ? "which is not a number" : "grade=<1>,<2>,<K>,<3>,");
+    text_printf(&text, "l\n");
+    assert_contains(read_string(text.data, (TableOptions){0}).table, "which is not a number");
+    text_free(&text);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_common_word_among_a_few_codes_is_a_level, 0, 3);
     tcase_add_test(tests, counts_are_rid_of_rounding_and_of_nothing_else);
     tcase_add_loop_test(tests, only_a_column_that_is_used_bears_out_a_decimal_mark, 0, 2);
     tcase_add_test(tests, placeholders_among_groups_are_dropped_like_missing_values);
