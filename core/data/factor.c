@@ -172,7 +172,7 @@ bool factor_is_words(const mlvb_column *labels) {
 }
 
 void factor_note(const mlvb_column *labels, const Source *source) {
-    if (2 * count_numeric_labels(labels) < labels->level_count)
+    if (2 * count_numeric_labels(labels) <= labels->level_count)
         return;
     size_t example = 0;
     while (example + 1 < labels->level_count && is_finite_number(labels->levels[example]))
