@@ -212,8 +212,6 @@ static void start_model(Session *session, const mlvb_problem *problem, const Opt
                                          : read_table(options, &notes, error);
     if (!error->status)
         model_start(&session->model, session->plugin, &model_options, table, error);
-    if (!error->status && table)
-        table_review(table, &notes);
     for (size_t i = 0; i < notes.count; i++)
         text_list_add(&session->model.warnings, "%s", notes.items[i]);
     text_list_free(&notes);
