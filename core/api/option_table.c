@@ -25,6 +25,8 @@ const Option option_table[] = {
           "the prior of a parameter or class, as in b=normal(0,5)"),
     FLAG("drop-missing", GROUP_MODEL, model.drop_missing,
          "drop the rows that miss a value the model uses"),
+    FLAG("keep-totals", GROUP_MODEL, table.keep_totals,
+         "keep the rows that look like totals or means"),
     PLAIN("separator", "CHAR", GROUP_MODEL, VALUE_CHARACTER, table.separator,
           "between columns: a character, tab or space"),
     PLAIN("decimal", "CHAR", GROUP_MODEL, VALUE_CHARACTER, table.decimal,
@@ -86,7 +88,8 @@ const Option option_table[] = {
 
     PLAIN("seed", "N", GROUP_SEED, VALUE_SEED, fit.seed,
           "one seed gives one result; all but check pick one by default"),
-    COUNT("threads", "N", GROUP_RUN, threads, 1, 1024, "the default is all cores"),
+    COUNT("threads", "N", GROUP_RUN, threads, 1, MAX_THREADS,
+          "the default is all cores, within any CPU quota"),
     PLAIN("out", "DIR", GROUP_FOLDER, VALUE_TEXT, out, "write the results to this folder"),
     FLAG("overwrite", GROUP_FOLDER, overwrite, "replace an earlier run in that folder"),
     FLAG("resume", GROUP_FIT, resume, "carry on from the checkpoint in that folder"),

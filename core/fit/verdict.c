@@ -50,34 +50,58 @@ static void doubt_model(Result *result) {
 }
 
 /* Being close to a bound is no conflict if the prior's density does not fall towards it. */
-static void note_prior_conflict(const Parameter *parameter, double median, Result *result) {
+static bool conflicts_with_prior(const Parameter *parameter, double median) {
     if (!parameter->prior_text || parameter->correlation_order)
-        return;
+        return false;
     const double below = distribution_cdf(&parameter->prior, median);
     const double bound = below < 0.5 ? parameter->lower : parameter->upper;
     /* The density goes as the distance from the bound, to this power. */
     const double power = (median - bound) * distribution_score(&parameter->prior, median);
-    if (fmin(below, 1 - below) > PRIOR_TAIL || (isfinite(bound) && power < FLAT_POWER))
-        return;
-    result_warn(result,
-                "The posterior of %s, around %.4g, lies far out in the tail of its prior, %s, "
-                "which may be pulling it. Set a prior on the right scale with --prior "
-                "'%s=DISTRIBUTION'.",
-                parameter->name, median, parameter->prior_text, parameter->name);
+    return !(fmin(below, 1 - below) > PRIOR_TAIL || (isfinite(bound) && power < FLAT_POWER));
 }
 
+static void suspect_priors(Result *result) {
+    const Space *space = &result->model->space;
+    size_t first = space->count;
+    Text others = {0};
+    for (size_t j = 0; j < space->count; j++) {
+        if (!conflicts_with_prior(&space->parameters[j], result->marginals[j].q50))
+            continue;
+        if (first == space->count)
+            first = j;
+        else
+            text_printf(&others, "%s%s", others.length ? ", " : " The same goes for ",
+                        space->parameters[j].name);
+    }
+    if (first == space->count)
+        return;
+    const Parameter *parameter = &space->parameters[first];
+    text_printf(&others, "%s", others.length ? "." : "");
+    result_suspect(result,
+                   "The posterior of %s, around %.4g, lies far out in the tail of its prior, %s, "
+                   "which may be pulling it. Set a prior on the right scale with --prior "
+                   "'%s=DISTRIBUTION'.%s",
+                   parameter->name, result->marginals[first].q50, parameter->prior_text,
+                   parameter->name, others.data);
+    text_free(&others);
+}
+
+/* In the order in which one thing leads to another. */
 void verdict_give(const Method *method, const char *stopped, Result *result) {
     const Model *model = result->model;
-    doubt_model(result);
     if (stopped)
         result_doubt(result,
                      "The fit was cut short: %s. This is the best result so far, and it may be far "
                      "from the posterior. Allow more. After `mlvb fit --out`, --resume carries on.",
                      stopped);
-    for (size_t i = 0; i < model->warnings.count; i++)
-        result_warn(result, "%s", model->warnings.items[i]);
-    for (size_t j = 0; j < model->space.count; j++)
-        note_prior_conflict(&model->space.parameters[j], result->marginals[j].q50, result);
+    for (size_t i = 0; i < model->warnings.count; i++) {
+        if (i < model->plugin_warning_count)
+            result_suspect(result, "%s", model->warnings.items[i]);
+        else
+            result_warn(result, "%s", model->warnings.items[i]);
+    }
+    doubt_model(result);
+    suspect_priors(result);
     method->type->judge(method, result);
     if (result->failures)
         result_warn(result,

@@ -60,6 +60,7 @@ static bool create(Model *model, bool drop_missing, Error *error) {
                     "%s failed to start, and gave no reason. Its create slot should explain "
                     "through setup->refuse.",
                     model->plugin->slots.name);
+    model->plugin_warning_count = model->warnings.count;
     if (model->dropped_rows)
         text_list_add(&model->warnings,
                       "Dropped %zu row%s with missing values, leaving %zu. Consider whether they "

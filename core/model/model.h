@@ -27,7 +27,8 @@ typedef struct {
     Table *table; /* NULL without data */
     size_t dropped_rows;
     TextList warnings;
-    TextList notes; /* how the input was read, with no doubt implied */
+    size_t plugin_warning_count; /* these come first, and the host's own after them */
+    TextList notes;              /* how the input was read, with no doubt implied */
 } Model;
 
 /* Starts a zeroed model, which takes over `table`. The plugin and options must outlive it. After

@@ -7,7 +7,7 @@ static void append_verdict(const Result *result, Text *html) {
     Text detail = {0};
     describe_posterior(result, &detail);
     page_verdict(html, result->trusted, describe_verdict(result), detail.data, &result->warnings,
-                 result->doubt_count);
+                 result_doubt_count(result));
     text_free(&detail);
 }
 

@@ -142,6 +142,7 @@ static json_t *data_json(const Model *model, const RunInfo *info) {
         {"rows", json_whole(table_rows(model->table))},
         {"dropped_rows", json_whole(model->dropped_rows)},
         {"drop_missing", json_boolean(info->model->drop_missing)},
+        {"keep_totals", json_boolean(info->table->keep_totals)},
         {"separator", used_character(info->table->separator)},
         {"decimal", used_character(info->table->decimal)},
         {"encoding", json_text(info->table->encoding)},

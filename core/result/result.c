@@ -34,19 +34,21 @@ void result_free(Result *result) {
     *result = (Result){0};
 }
 
-static void insert_warning(TextList *warnings, size_t place, const char *format, va_list arguments)
-    PRINTF_LIKE(3, 0);
+static void move_last_to(TextList *warnings, size_t place) {
+    char *last = warnings->items[warnings->count - 1];
+    memmove(warnings->items + place + 1, warnings->items + place,
+            (warnings->count - 1 - place) * sizeof last);
+    warnings->items[place] = last;
+}
 
+PRINTF_LIKE(3, 0)
 static void insert_warning(TextList *warnings, size_t place, const char *format,
                            va_list arguments) {
     Text text = {0};
     text_vprintf(&text, format, arguments);
     text_list_add(warnings, "%s", text.data);
     text_free(&text);
-    char *added = warnings->items[warnings->count - 1];
-    memmove(warnings->items + place + 1, warnings->items + place,
-            (warnings->count - 1 - place) * sizeof added);
-    warnings->items[place] = added;
+    move_last_to(warnings, place);
 }
 
 void result_warn(Result *result, const char *format, ...) {
@@ -59,7 +61,42 @@ void result_warn(Result *result, const char *format, ...) {
 void result_doubt(Result *result, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    insert_warning(&result->warnings, result->doubt_count++, format, arguments);
+    insert_warning(&result->warnings, result->cause_count++, format, arguments);
     va_end(arguments);
     result->trusted = false;
+}
+
+void result_suspect(Result *result, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    insert_warning(&result->warnings, result->cause_count++, format, arguments);
+    va_end(arguments);
+}
+
+static void fold(Result *result, const char *brief) {
+    TextList *warnings = &result->warnings;
+    if (!result->has_folded) {
+        text_list_add(warnings, "Probably for the same reason, %s.", brief);
+        move_last_to(warnings, result->cause_count);
+        result->has_folded = true;
+        return;
+    }
+    char **line = &warnings->items[result->cause_count];
+    Text longer = {0};
+    text_printf(&longer, "%.*s; %s.", (int)strlen(*line) - 1, *line, brief);
+    free(*line);
+    *line = longer.data;
+}
+
+void result_symptom(Result *result, Severity severity, const char *brief, const char *format, ...) {
+    if (!result->trusted) {
+        fold(result, brief);
+        return;
+    }
+    const size_t place = severity == SYMPTOM_GRAVE ? result->cause_count++ : result->warnings.count;
+    va_list arguments;
+    va_start(arguments, format);
+    insert_warning(&result->warnings, place, format, arguments);
+    va_end(arguments);
+    result->trusted = severity == SYMPTOM_MILD;
 }

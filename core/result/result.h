@@ -40,9 +40,11 @@ typedef struct {
     bool converged;
     bool trusted;   /* false is exit status 3 */
     bool corrected; /* whether the posterior is more than the Gaussian */
-    /* Each says what to do next. Those that make the result doubtful come first. */
+    /* Each says what to do next. They are in three runs: the causes of doubt; one line into which
+     * their symptoms are folded, if there are any; and the rest. */
     TextList warnings;
-    size_t doubt_count;
+    size_t cause_count;
+    bool has_folded;
 
     Marginal *marginals;
     Gaussian q; /* q.p is 0 under rejection ABC */
@@ -77,6 +79,23 @@ typedef struct {
 Result result_create(const Model *model, const FitSettings *asked, const FitSettings *used);
 void result_free(Result *result);
 
-/* Each adds a warning. A doubt also makes the result untrusted. */
+/* Each of these adds a warning. Add causes before what they may lead to. */
+
+/* One that stands on its own. */
 void result_warn(Result *result, const char *format, ...) PRINTF_LIKE(2, 3);
+/* A cause that makes the result untrusted. */
 void result_doubt(Result *result, const char *format, ...) PRINTF_LIKE(2, 3);
+/* One that leaves the result trusted, but may be the cause of any later doubt. */
+void result_suspect(Result *result, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* What many causes lead to, such as a large Pareto k. If the result is untrusted already, only
+ * `brief` is told, a clause like "the fit did not converge", on a line with the other symptoms.
+ * Otherwise a grave symptom is a doubt, and a mild one a warning. */
+typedef enum { SYMPTOM_MILD, SYMPTOM_GRAVE } Severity;
+void result_symptom(Result *result, Severity severity, const char *brief, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
+/* How many of the first warnings say why the result is untrusted. */
+static inline size_t result_doubt_count(const Result *result) {
+    return result->trusted ? 0 : result->cause_count + result->has_folded;
+}

@@ -1,6 +1,7 @@
 /* A fit that should not be believed says so, in plain words. */
 #include "common/process.h"
 #include "common/suite.h"
+#include "result/result.h"
 #include "support/memory.h"
 
 #define SHAPES "mlvb fit " TEST_PLUGIN("shapes") " "
@@ -27,6 +28,27 @@ START_TEST(a_doubt_names_its_cause_and_remedy) {
     assert_contains(first, doubts[_i].cause);
     assert_contains(first, doubts[_i].remedy);
     ck_assert_int_eq(json_is_true(json_object_get(result, "trusted")), doubts[_i].status == 0);
+}
+
+START_TEST(causes_come_first_and_symptoms_are_folded) {
+    Result result = {.trusted = true};
+    result_warn(&result, "A row was skipped.");
+    result_suspect(&result, "The priors are off.");
+    result_symptom(&result, SYMPTOM_MILD, "mild", "It is mild.");
+    ck_assert(result.trusted && result_doubt_count(&result) == 0);
+    result_symptom(&result, SYMPTOM_GRAVE, "grave", "It is grave.");
+    result_symptom(&result, SYMPTOM_GRAVE, "k is large", "Unsaid.");
+    result_doubt(&result, "There are modes.");
+    result_symptom(&result, SYMPTOM_MILD, "there is no ELBO", "Unsaid.");
+    const char *const expected[] = {
+        "The priors are off.", "It is grave.",
+        "There are modes.",    "Probably for the same reason, k is large; there is no ELBO.",
+        "A row was skipped.",  "It is mild."};
+    ck_assert(!result.trusted && result_doubt_count(&result) == 4);
+    ck_assert_uint_eq(result.warnings.count, COUNT_OF(expected));
+    for (size_t i = 0; i < COUNT_OF(expected); i++)
+        ck_assert_str_eq(result.warnings.items[i], expected[i]);
+    result_free(&result);
 }
 
 START_TEST(starts_that_agree_raise_no_doubt) {
@@ -60,6 +82,7 @@ START_TEST(a_simulator_without_noise_needs_a_bandwidth) {
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_doubt_names_its_cause_and_remedy, 0, COUNT_OF(doubts));
+    tcase_add_test(tests, causes_come_first_and_symptoms_are_folded);
     tcase_add_loop_test(tests, starts_that_agree_raise_no_doubt, 0, 2);
     tcase_add_test(tests, the_factor_of_an_outlier_is_named);
     tcase_add_test(tests, a_plugin_that_forgets_its_factors_is_doubted);

@@ -74,12 +74,13 @@ static bool find_noisiest(const Multilevel *self, Key key, Result *result, Error
     for (size_t factor = 1; factor < factors; factor++)
         noisiest = shares[factor] > shares[noisiest] ? factor : noisiest;
     if (ok && shares[noisiest] > NOISY_SHARE)
-        result_warn(result,
-                    "The integral of factor %zu of %zu, counting from 0, is noisy: one sample in "
-                    "%d carries %.0f%% of it. That makes a fit slow or doubtful. Look for an "
-                    "outlier there, or have the plugin draw x nearer to where that factor's data "
-                    "put it (see Proposals in plugins.md).",
-                    noisiest, factors, NOISE_SAMPLES, 100 * shares[noisiest]);
+        result_suspect(
+            result,
+            "The integral of factor %zu of %zu, counting from 0, is noisy: one sample in "
+            "%d carries %.0f%% of it. That makes a fit slow or doubtful. Look for an "
+            "outlier there, or have the plugin draw x nearer to where that factor's data "
+            "put it (see Proposals in plugins.md).",
+            noisiest, factors, NOISE_SAMPLES, 100 * shares[noisiest]);
     free(shares);
     return ok;
 }

@@ -269,15 +269,15 @@ double correction_samples_left(const Correction *correction, const Run *run) {
 
 void correction_judge(Result *result) {
     if (result->pareto_k > PARETO_LIMIT)
-        result_doubt(result,
-                     "Pareto k is %.2f, above %.1f: a few draws carry the importance correction, "
-                     "so the posterior is far from any Gaussian, or the likelihood's estimate is "
-                     "noisy. Use firmer priors or another parameterisation, and look for several "
-                     "modes with --starts 8.",
-                     result->pareto_k, PARETO_LIMIT);
+        result_symptom(result, SYMPTOM_GRAVE, "Pareto k is too large",
+                       "Pareto k is %.2f, above %.1f: a few draws carry the importance correction, "
+                       "so the posterior is far from any Gaussian, or the likelihood's estimate is "
+                       "noisy. Use firmer priors or another parameterisation, and look for several "
+                       "modes with --starts 8.",
+                       result->pareto_k, PARETO_LIMIT);
     else if (!(result->ess >= LEAST_TRUSTED_SIZE))
-        result_doubt(result,
-                     "The importance correction reached an effective sample size of only %.0f. "
-                     "Use firmer priors%s, and look for several modes with --starts 8.",
-                     fmax(result->ess, 0), result->kernel_cholesky ? " or a wider kernel" : "");
+        result_symptom(result, SYMPTOM_GRAVE, "the effective sample size is too small",
+                       "The importance correction reached an effective sample size of only %.0f. "
+                       "Use firmer priors%s, and look for several modes with --starts 8.",
+                       fmax(result->ess, 0), result->kernel_cholesky ? " or a wider kernel" : "");
 }

@@ -201,8 +201,9 @@ void bandwidth_report(const Bandwidth *bandwidth, Result *result) {
 void bandwidth_judge(Result *result) {
     if (settings_give_kernel(&result->asked) || !(result->widening > NOTABLE_WIDENING))
         return;
-    (result->widening > WIDEST_TRUSTED ? result_doubt : result_warn)(
-        result,
+    result_symptom(
+        result, result->widening > WIDEST_TRUSTED ? SYMPTOM_GRAVE : SYMPTOM_MILD,
+        "the kernel is wide",
         "To keep the cost down, the kernel is wide: it raises each posterior sd by about %.0f%%, "
         "and lets the prior pull harder. Use fewer summaries, check that the priors suit the data, "
         "or pay for a narrower kernel with --widening %.2g.",

@@ -68,19 +68,19 @@ bool variational_report(const Method *method, const char *stopped, Result *resul
 
 static void judge_convergence(const FitSettings *settings, Result *result) {
     if (settings->iterations)
-        result_doubt(result,
-                     "The fit had not converged after %zu steps. Raise --iterations or "
-                     "--outer-samples, or leave the steps to the default method.",
-                     settings->iterations);
+        result_symptom(result, SYMPTOM_GRAVE, "the fit had not converged",
+                       "The fit had not converged after %zu steps. Raise --iterations or "
+                       "--outer-samples, or leave the steps to the default method.",
+                       settings->iterations);
     else
-        result_doubt(result,
-                     "The fit did not converge: its steps stayed too noisy, or kept drifting. "
-                     "Check that the data can inform every parameter, use firmer priors%s, or "
-                     "give a start with --at.%s",
-                     result->kernel_cholesky ? " or a wider kernel" : "",
-                     settings->gradient == GRADIENT_RP
-                         ? " If `mlvb check` passes the plugin's gradients, try --gradient sf."
-                         : "");
+        result_symptom(result, SYMPTOM_GRAVE, "the fit did not converge",
+                       "The fit did not converge: its steps stayed too noisy, or kept drifting. "
+                       "Check that the data can inform every parameter, use firmer priors%s, or "
+                       "give a start with --at.%s",
+                       result->kernel_cholesky ? " or a wider kernel" : "",
+                       settings->gradient == GRADIENT_RP
+                           ? " If `mlvb check` passes the plugin's gradients, try --gradient sf."
+                           : "");
 }
 
 static void judge_baseline(const Run *run, Result *result) {
@@ -100,20 +100,21 @@ static void judge_elbo(const Variational *self, Result *result) {
                              : "Use the default method and preset, whose correction does not "
                                "depend on it.";
     if (best && isnan(best->elbo_se))
-        result_warn(result,
-                    "There is no ELBO: the prior or the estimate of the likelihood was zero at "
-                    "some draws from the Gaussian. %s",
-                    advice);
+        result_symptom(result, SYMPTOM_MILD, "there is no ELBO",
+                       "There is no ELBO: the prior or the estimate of the likelihood was zero at "
+                       "some draws from the Gaussian. %s",
+                       advice);
     else if (best && best->dominated > 0)
-        result_warn(result,
-                    "A few draws from the tails dominate the estimate of the ELBO, so it and its "
-                    "error are unreliable. %s",
-                    advice);
+        result_symptom(
+            result, SYMPTOM_MILD, "the ELBO is unreliable",
+            "A few draws from the tails dominate the estimate of the ELBO, so it and its "
+            "error are unreliable. %s",
+            advice);
     else if (self->climb.patched > 0 && settings->method == METHOD_MLMC)
-        result_warn(result,
-                    "The ELBO is biased: in %zu estimates a block of samples had no likelihood, "
-                    "and the plain estimate stood in for the multilevel one. %s",
-                    self->climb.patched, advice);
+        result_symptom(result, SYMPTOM_MILD, "the ELBO is biased",
+                       "The ELBO is biased: in %zu estimates a block of samples had no likelihood, "
+                       "and the plain estimate stood in for the multilevel one. %s",
+                       self->climb.patched, advice);
 }
 
 void variational_judge(const Method *method, Result *result) {
