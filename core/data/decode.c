@@ -78,28 +78,42 @@ static size_t length_within_unicode(const Text *text) {
     return i;
 }
 
-/* Replaces `text` with as much as converts. */
-static Conversion convert(const char *bytes, size_t length, const char *encoding, Text *text) {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return UNKNOWN_ENCODING;
-    text->length = 0;
+typedef struct {
+    iconv_t converter;
+    const char *bytes; /* those that are left */
+    size_t length;
+    Text *text;
+} Converting;
+
+static void convert_blocks(void *context) {
+    Converting *job = context;
     for (bool more = true; more;) {
         char block[16384];
         char *out = block;
         size_t room = sizeof block;
         more =
-            iconv(converter, (char **)&bytes, &length, &out, &room) == (size_t)-1 && errno == E2BIG;
-        text_append(text, block, sizeof block - room);
+            iconv(job->converter, (char **)&job->bytes, &job->length, &out, &room) == (size_t)-1 &&
+            errno == E2BIG;
+        text_append(job->text, block, sizeof block - room);
     }
     char held[16]; /* some encodings hold a letter back in case an accent follows */
     char *out = held;
-    iconv(converter, NULL, NULL, &out, &(size_t){sizeof held});
-    text_append(text, held, (size_t)(out - held));
-    iconv_close(converter);
+    iconv(job->converter, NULL, NULL, &out, &(size_t){sizeof held});
+    text_append(job->text, held, (size_t)(out - held));
+}
+
+static void release_converter(void *context) { iconv_close(((Converting *)context)->converter); }
+
+/* Replaces `text` with as much as converts. */
+static Conversion convert(const char *bytes, size_t length, const char *encoding, Text *text) {
+    Converting job = {iconv_open("UTF-8", encoding), bytes, length, text};
+    if ((intptr_t)job.converter == -1)
+        return UNKNOWN_ENCODING;
+    text->length = 0;
+    memory_finally(convert_blocks, release_converter, &job);
     const size_t converted = text->length;
     text->length = length_within_unicode(text);
-    return length || text->length < converted ? INVALID_BYTES : CONVERTED;
+    return job.length || text->length < converted ? INVALID_BYTES : CONVERTED;
 }
 
 bool is_utf8(const char *string) {

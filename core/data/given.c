@@ -82,17 +82,14 @@ bool given_check(const GivenColumn *columns, size_t count, const Source *source)
                              excerpt(repeat).text);
 }
 
-Given given_copy(const GivenColumn *column) {
-    Given given = {.values = NEW(double, column->rows)};
-    memcpy(given.values, column->values, column->rows * sizeof(double));
+void given_copy(const GivenColumn *column, Given *given) {
+    double *values = given->values = clone_doubles(column->values, column->rows);
     for (size_t i = 0; i < column->level_count; i++)
-        text_list_add(&given.levels, "%s", column->levels[i]);
+        text_list_add(&given->levels, "%s", column->levels[i]);
     /* An empty label is an empty cell, as it is in a file. */
-    for (double *value = given.values; given.levels.count && value < given.values + column->rows;
-         value++)
-        if (!isnan(*value) && !*given.levels.items[(size_t)*value])
-            *value = NAN;
-    return given;
+    for (size_t row = 0; column->level_count && row < column->rows; row++)
+        if (!isnan(values[row]) && !*column->levels[(size_t)values[row]])
+            values[row] = NAN;
 }
 
 void given_free(Given *given) {

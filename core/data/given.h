@@ -7,7 +7,8 @@
 /* Checks the caller's columns, of which there is at least one. */
 bool given_check(const GivenColumn *columns, size_t count, const Source *source);
 
-Given given_copy(const GivenColumn *column);
+/* Fills a zeroed copy. */
+void given_copy(const GivenColumn *column, Given *given);
 void given_free(Given *given);
 
 /* A cell as text, and "" if it is missing. A number's lasts until the thread's next call. */

@@ -209,26 +209,46 @@ static bool split_line(Splitter *splitter, const char *line, size_t length, cons
 
 static void *grow_cell_buffer(void *block, size_t size) { return reallocate(block, size, 1); }
 
+typedef struct {
+    Splitter splitter;
+    const char *text;
+    size_t most;
+    const Source *source;
+    bool ok;
+} Splitting;
+
+static void split_lines(void *context) {
+    Splitting *job = context;
+    Splitter *splitter = &job->splitter;
+    for (const char *end = NULL;
+         job->ok && splitter->grid->record_count < job->most && (end = strchr(job->text, '\n'));
+         job->text = end + 1) {
+        splitter->line++;
+        job->ok = split_line(splitter, job->text, (size_t)(end + 1 - job->text), job->source);
+    }
+    if (job->ok && splitter->open)
+        job->ok =
+            REFUSE(job->source, splitter->record.line,
+                   "a quote is not closed before the end of the file. Close it or remove it.");
+}
+
+static void release_splitter(void *context) {
+    Splitter *splitter = &((Splitting *)context)->splitter;
+    csv_free(&splitter->parser);
+    text_free(&splitter->scratch);
+}
+
 bool grid_split(Grid *grid, const char *text, char separator, size_t most, const Source *source) {
     /* Each cell's NUL takes the place of the separator or line end after it. */
     *grid = (Grid){.separator = separator, .store = reallocate(NULL, strlen(text) + 1, 1)};
     *grid->store = '\0';
-    Splitter splitter = {.grid = grid};
-    csv_init(&splitter.parser, CSV_STRICT | CSV_REPALL_NL | CSV_APPEND_NULL | CSV_EMPTY_IS_NULL);
-    csv_set_delim(&splitter.parser, (unsigned char)separator);
-    csv_set_realloc_func(&splitter.parser, grow_cell_buffer);
-    bool ok = true;
-    for (const char *end = NULL; ok && grid->record_count < most && (end = strchr(text, '\n'));
-         text = end + 1) {
-        splitter.line++;
-        ok = split_line(&splitter, text, (size_t)(end + 1 - text), source);
-    }
-    if (ok && splitter.open)
-        ok = REFUSE(source, splitter.record.line,
-                    "a quote is not closed before the end of the file. Close it or remove it.");
-    csv_free(&splitter.parser);
-    text_free(&splitter.scratch);
-    return ok;
+    Splitting job = {{.grid = grid}, text, most, source, true};
+    struct csv_parser *parser = &job.splitter.parser;
+    csv_init(parser, CSV_STRICT | CSV_REPALL_NL | CSV_APPEND_NULL | CSV_EMPTY_IS_NULL);
+    csv_set_delim(parser, (unsigned char)separator);
+    csv_set_realloc_func(parser, grow_cell_buffer);
+    memory_finally(split_lines, release_splitter, &job);
+    return job.ok;
 }
 
 void grid_free(Grid *grid) {

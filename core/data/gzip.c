@@ -3,6 +3,8 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "support/memory.h"
+
 /* Added to the window's bits, this has zlib expect gzip's header and check its trailer. */
 enum { GZIP_WRAPPER = 16 };
 
@@ -36,20 +38,32 @@ static int inflate_members(z_stream *stream, Text *text) {
     }
 }
 
+typedef struct {
+    z_stream stream;
+    Text *text;
+    int status;
+} Unpacking;
+
+static void unpack(void *context) {
+    Unpacking *job = context;
+    job->status = inflateInit2(&job->stream, MAX_WBITS + GZIP_WRAPPER);
+    if (job->status == Z_OK)
+        job->status = inflate_members(&job->stream, job->text);
+}
+
+static void release_stream(void *context) { inflateEnd(&((Unpacking *)context)->stream); }
+
 bool gzip_unpack(const char *bytes, size_t length, Text *text, const Source *source) {
-    z_stream stream = {.next_in = (const Bytef *)bytes, .avail_in = (uInt)length};
-    int status = inflateInit2(&stream, MAX_WBITS + GZIP_WRAPPER);
-    if (status == Z_OK)
-        status = inflate_members(&stream, text);
-    inflateEnd(&stream);
+    Unpacking job = {{.next_in = (const Bytef *)bytes, .avail_in = (uInt)length}, text, Z_OK};
+    memory_finally(unpack, release_stream, &job);
+    const int status = job.status;
     if (status == Z_OK)
         return REFUSE(source, 0,
                       "this gzip file unpacks to more than the limit of %zu MiB. If it is meant to "
                       "be so large, unpack it first, or pipe it in with zcat and --data -.",
                       GZIP_MAX_BYTES >> 20U);
     if (status == Z_MEM_ERROR)
-        return FAIL(source->error, STATUS_FAILED,
-                    "there is no memory to unpack '%s'. Close other programs.", source->name);
+        memory_exhausted(1U << MAX_WBITS);
     return status == Z_STREAM_END ||
            REFUSE(source, 0, "this gzip file is %s. Copy or download it again.",
                   status == Z_BUF_ERROR ? "cut short" : "damaged");

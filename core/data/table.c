@@ -44,17 +44,6 @@ static bool check_size(size_t length, const Source *source) {
                   TABLE_MAX_BYTES >> 20U);
 }
 
-static bool read_text(const char *bytes, size_t length, const char *encoding, Text *text,
-                      const Source *source) {
-    if (!gzip_is_packed(bytes, length))
-        return decode(bytes, length, encoding, text, source);
-    Text unpacked = {0};
-    const bool ok = gzip_unpack(bytes, length, &unpacked, source) &&
-                    decode(unpacked.data, unpacked.length, encoding, text, source);
-    text_free(&unpacked);
-    return ok;
-}
-
 static void make_columns(Table *table, const TableOptions *options, const Source *source) {
     const size_t count = table_columns(table);
     table->columns = NEW(Column, count);
@@ -71,56 +60,102 @@ static void make_columns(Table *table, const TableOptions *options, const Source
         table->columns[j].placeholders = placeholder_judge(&table->columns[j]);
 }
 
-Table *table_parse(const char *bytes, size_t length, const char *name, const TableOptions *options,
-                   TextList *warnings, Error *error) {
-    Table *table = NEW(Table, 1);
-    table->name = copy_string(name);
-    const Source source = {
-        .name = name, .warnings = warnings, .notes = &table->notes, .error = error};
-    Text text = {0};
-    char separator = 0;
-    const bool ok = check_options(options, error) && check_size(length, &source) &&
-                    read_text(bytes, length, options->encoding, &text, &source) &&
-                    check_size(text.length, &source) &&
-                    dialect_find_separator(text.data, options, &separator, &source) &&
-                    grid_split(&table->grid, text.data, separator, SIZE_MAX, &source) &&
-                    layout_find(&table->layout, &table->grid, &source);
-    text_free(&text);
-    if (!ok) {
-        table_free(table);
-        return NULL;
+/* It owns all that is large, in case memory runs out. */
+typedef struct {
+    const char *bytes;
+    size_t length;
+    const TableOptions *options;
+    Source source;
+    Text unpacked, text;
+    Table *table;
+} Parsing;
+
+static bool read_text(Parsing *parsing) {
+    const Source *source = &parsing->source;
+    if (gzip_is_packed(parsing->bytes, parsing->length)) {
+        if (!gzip_unpack(parsing->bytes, parsing->length, &parsing->unpacked, source))
+            return false;
+        parsing->bytes = parsing->unpacked.data;
+        parsing->length = parsing->unpacked.length;
     }
-    make_columns(table, options, &source);
-    return table;
+    const bool ok =
+        decode(parsing->bytes, parsing->length, parsing->options->encoding, &parsing->text, source);
+    text_free(&parsing->unpacked);
+    return ok && check_size(parsing->text.length, source);
 }
 
-Table *table_from_columns(const GivenColumn *columns, size_t count, const char *name,
-                          Error *error) {
-    const Source source = {.name = name, .error = error, .in_memory = true};
-    if (!columns || !count || count > TABLE_MAX_COLUMNS) {
-        source_error(&source, 0,
-                     "there must be from 1 to %d columns. Give those that the model uses.",
-                     TABLE_MAX_COLUMNS);
-        return NULL;
-    }
-    if (!given_check(columns, count, &source))
-        return NULL;
-    Table *table = NEW(Table, 1);
+static bool parse(void *context, Error *error) {
+    Parsing *parsing = context;
+    const TableOptions *options = parsing->options;
+    const Source *source = &parsing->source;
+    Table *table = parsing->table = NEW(Table, 1);
+    table->name = copy_string(source->name);
+    parsing->source.notes = &table->notes;
+    char separator = 0;
+    const bool ok = check_options(options, error) && check_size(parsing->length, source) &&
+                    read_text(parsing) &&
+                    dialect_find_separator(parsing->text.data, options, &separator, source) &&
+                    grid_split(&table->grid, parsing->text.data, separator, SIZE_MAX, source) &&
+                    layout_find(&table->layout, &table->grid, source);
+    text_free(&parsing->text);
+    if (ok)
+        make_columns(table, options, source);
+    return ok;
+}
+
+Table *table_parse(const char *bytes, size_t length, const char *name, const TableOptions *options,
+                   TextList *warnings, Error *error) {
+    Parsing parsing = {bytes, length, options,
+                       .source = {.name = name, .warnings = warnings, .error = error}};
+    if (memory_guard(parse, &parsing, error))
+        return parsing.table;
+    text_free(&parsing.unpacked);
+    text_free(&parsing.text);
+    table_free(parsing.table);
+    return NULL;
+}
+
+typedef struct {
+    const GivenColumn *columns;
+    size_t count;
+    const char *name;
+    Table *table;
+} Copying;
+
+static bool copy_columns(void *context, Error *error) {
+    Copying *copying = context;
+    const GivenColumn *columns = copying->columns;
+    const Source source = {.name = copying->name, .error = error, .in_memory = true};
+    if (!columns || !copying->count || copying->count > TABLE_MAX_COLUMNS)
+        return REFUSE(&source, 0,
+                      "there must be from 1 to %d columns. Give those that the model uses.",
+                      TABLE_MAX_COLUMNS);
+    if (!given_check(columns, copying->count, &source))
+        return false;
+    Table *table = copying->table = NEW(Table, 1);
     Layout *layout = &table->layout;
-    table->name = copy_string(name);
+    table->name = copy_string(copying->name);
     layout->row_count = columns->rows;
     layout->rows = table->grid.records = NEW(Record, layout->row_count);
     for (uint32_t row = 0; row < layout->row_count; row++)
         layout->rows[row] = (Record){.first = row, .line = row + 1};
-    table->columns = NEW(Column, count);
-    for (size_t j = 0; j < count; j++) {
+    table->columns = NEW(Column, copying->count);
+    for (size_t j = 0; j < copying->count; j++) {
         text_list_add(&layout->names, "%s", columns[j].name);
-        table->columns[j] = (Column){.name = table_column_name(table, j),
-                                     .layout = layout,
-                                     .cell = j,
-                                     .given = given_copy(&columns[j])};
+        table->columns[j] =
+            (Column){.name = table_column_name(table, j), .layout = layout, .cell = j};
+        given_copy(&columns[j], &table->columns[j].given);
     }
-    return table;
+    return true;
+}
+
+Table *table_from_columns(const GivenColumn *columns, size_t count, const char *name,
+                          Error *error) {
+    Copying copying = {columns, count, name, NULL};
+    if (memory_guard(copy_columns, &copying, error))
+        return copying.table;
+    table_free(copying.table);
+    return NULL;
 }
 
 void table_free(Table *table) {

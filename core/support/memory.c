@@ -28,6 +28,20 @@ bool memory_guard(bool (*work)(void *context, Error *error), void *context, Erro
     return ok;
 }
 
+void memory_finally(void (*work)(void *context), void (*release)(void *context), void *context) {
+    jmp_buf guard;
+    jmp_buf *const outer = nearest_guard;
+    if (setjmp(guard)) {
+        nearest_guard = outer;
+        release(context);
+        memory_exhausted(refused_bytes);
+    }
+    nearest_guard = &guard;
+    work(context);
+    nearest_guard = outer;
+    release(context);
+}
+
 void memory_exhausted(double bytes) {
     if (!nearest_guard)
         __builtin_trap();

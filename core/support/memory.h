@@ -11,6 +11,9 @@
 /* Returns what `work` does, or fails with STATUS_FAILED if it ran out of memory. Blocks that only
  * the abandoned functions knew of are then lost, so let the context own whatever is large. */
 bool memory_guard(bool (*work)(void *context, Error *error), void *context, Error *error);
+/* Calls `work` and then `release`, even if the first runs out of memory; that then jumps on to the
+ * nearest guard. It is for what must not be lost, such as another library's state. */
+void memory_finally(void (*work)(void *context), void (*release)(void *context), void *context);
 /* Jumps to the nearest guard, for a request of so many bytes that failed. */
 _Noreturn void memory_exhausted(double bytes);
 

@@ -234,7 +234,7 @@ START_TEST(running_out_of_memory_is_an_error) {
     const mlvb_column column = {sizeof column, "y", ROWS, calloc(ROWS, sizeof(double))};
     mlvb_options *options = mlvb_options_new(NULL);
     enter_scratch_folder();
-    shell("(echo y; yes 1 | head -n %d) >large.csv", ROWS);
+    shell("{ echo y; yes 1 | head -n %d; } >large.csv", ROWS);
     mlvb_options_set(options, "data", "large.csv", NULL);
     limit_memory(60 << 20);
     ck_assert(!mlvb_fit_open(&(mlvb_problem){sizeof(mlvb_problem), NULL, &descriptor, &closure},

@@ -1,7 +1,10 @@
 #define ZLIB_CONST
+#include <malloc.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <zlib.h>
 
+#include "common/process.h"
 #include "common/suite.h"
 #include "data/gzip.h"
 #include "data/reading.h"
@@ -63,7 +66,40 @@ START_TEST(the_unpacked_size_is_limited) {
     free(zeros);
 }
 
+#ifndef __SANITIZE_ADDRESS__ /* whose own reservations are past any limit */
+static size_t bytes_in_use(void) {
+    const struct mallinfo2 heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+}
+
+/* The limits end the work while it unpacks, converts, and splits. */
+START_TEST(running_out_of_memory_leaves_nothing_large_behind) {
+    enum { MEMBER = 1 << 20, MEMBERS = 12 };
+    char *lines = NEW(char, MEMBER);
+    Text file = {0};
+    for (size_t i = 0; i < MEMBER; i++)
+        lines[i] = "\xE9\n"[i % 2];
+    for (size_t i = 0; i < MEMBERS; i++)
+        append_member(&file, lines, MEMBER);
+    const size_t mapped = strtoul(shell("cut -d' ' -f1 /proc/$PPID/statm").out, NULL, 10) * 4096;
+    const size_t before = bytes_in_use();
+    const size_t room = (size_t)(10 << _i) * MEMBER;
+    ck_assert(!setrlimit(RLIMIT_AS, &(struct rlimit){mapped + room, RLIM_INFINITY}));
+    Error error = {0};
+    TextList warnings = {0};
+    ck_assert(!table_parse(file.data, file.length, "f", &(TableOptions){0}, &warnings, &error));
+    assert_contains(error.message, "out of memory");
+    ck_assert_uint_lt(bytes_in_use(), before + MEMBER);
+    text_list_free(&warnings);
+    text_free(&file);
+    free(lines);
+}
+#endif
+
 void add_tests(TCase *tests) {
+#ifndef __SANITIZE_ADDRESS__
+    tcase_add_loop_test(tests, running_out_of_memory_leaves_nothing_large_behind, 0, 4);
+#endif
     tcase_add_test(tests, every_member_is_read_and_no_damage_passes);
     tcase_add_test(tests, what_is_inside_is_named);
     tcase_add_test(tests, the_unpacked_size_is_limited);
