@@ -14,10 +14,10 @@ typedef struct {
     const char *name;
     /* How many standard normals make one draw. */
     size_t (*normals)(const void *self);
-    /* From `count` rows of those to draws. The map is fixed, so the evenness of quasi-random
-     * normals carries over. A draw's log density is its log kernel plus the constant returned. */
-    double (*draw)(const void *self, const double *normals, size_t count, double *eta,
-                   double *log_kernel);
+    /* From `count` rows of those to draws and their log densities. The map is fixed, so the
+     * evenness of quasi-random normals carries over. */
+    void (*draw)(const void *self, const double *normals, size_t count, double *eta,
+                 double *log_density);
     void (*log_density)(const void *self, const double *eta, size_t count, double *log_density);
     /* Moves to the draws' moments, as far as their effective size can be trusted. If it fails,
      * nothing has changed. */

@@ -114,15 +114,15 @@ void gaussian_visit(Gaussian *q, const char *name, Archive *archive) {
 
 static size_t count_normals(const void *self) { return ((const Gaussian *)self)->p; }
 
-static double draw(const void *self, const double *normals, size_t count, double *eta,
-                   double *log_kernel) {
+static void draw(const void *self, const double *normals, size_t count, double *eta,
+                 double *log_density) {
     const Gaussian *q = self;
+    const double log_peak = gaussian_log_peak(q);
     for (size_t i = 0; i < count; i++) {
         const double *z = normals + i * q->p;
         gaussian_place(q, z, eta + i * q->p);
-        log_kernel[i] = -dot(z, z, q->p) / 2;
+        log_density[i] = log_peak - dot(z, z, q->p) / 2;
     }
-    return gaussian_log_peak(q);
 }
 
 static void find_log_density(const void *self, const double *eta, size_t count,

@@ -23,21 +23,25 @@ static size_t count_normals(const void *self) {
 }
 
 /* The first p normals are z, and the squares of the rest add up to the chi-square. */
-static double draw(const void *self, const double *normals, size_t count, double *eta,
-                   double *log_kernel) {
-    const Student *student = self;
-    const size_t p = student->shape.p;
+double student_place(const Student *student, const double *normals, double *eta) {
+    const Gaussian *shape = &student->shape;
+    const size_t p = shape->p;
     const size_t nu = student->degrees_of_freedom;
-    double *z = NEW(double, p);
+    const double stretch = nu ? sqrt((double)nu / dot(normals + p, normals + p, nu)) : 1;
+    for (size_t j = 0; j < p; j++)
+        eta[j] = shape->mean[j] + stretch * dot(shape->cholesky + j * p, normals, j + 1);
+    return stretch * stretch * dot(normals, normals, p);
+}
+
+static void draw(const void *self, const double *normals, size_t count, double *eta,
+                 double *log_density) {
+    const Student *student = self;
+    const double peak = log_peak(student);
     for (size_t i = 0; i < count; i++) {
-        const double *row = normals + i * (p + nu);
-        copy_doubles(z, row, p);
-        scale_by(z, sqrt((double)nu / dot(row + p, row + p, nu)), p);
-        gaussian_place(&student->shape, z, eta + i * p);
-        log_kernel[i] = log_kernel_at(student, dot(z, z, p));
+        const double distance =
+            student_place(student, normals + i * count_normals(self), eta + i * student->shape.p);
+        log_density[i] = peak + log_kernel_at(student, distance);
     }
-    free(z);
-    return log_peak(student);
 }
 
 static void find_log_density(const void *self, const double *eta, size_t count,

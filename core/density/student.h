@@ -12,4 +12,7 @@ typedef struct {
     size_t degrees_of_freedom;
 } Student;
 
+/* Makes one draw, and returns its squared distance. With no degrees of freedom it is Gaussian. */
+double student_place(const Student *student, const double *normals, double *eta);
+
 Density student_density(Student *student);

@@ -1,15 +1,16 @@
 /* What every Density must do. A new one needs a line in `make`. */
 #include "common/rig.h"
 #include "common/suite.h"
-#include "density/student.h"
+#include "density/mixture.h"
 #include "sampling/random.h"
 #include "support/matrix.h"
 #include "support/memory.h"
 
-enum { KINDS = 2, DRAWS = 20000 };
+enum { KINDS = 4, DRAWS = 20000 };
 
 typedef struct {
     Student student;
+    Mixture mixture;
     Density density;
 } Made;
 
@@ -17,11 +18,21 @@ typedef struct {
 static void make(Made *made, int kind, double shift) {
     *made = (Made){.student = {gaussian_create(2), 6}};
     copy_doubles(made->student.shape.mean, (const double[]){shift, -1, 1.5, 0, -0.4, 0.7}, 6);
-    made->density =
-        kind == 0 ? gaussian_density(&made->student.shape) : student_density(&made->student);
+    made->mixture = mixture_of(&made->student.shape);
+    made->mixture.degrees_of_freedom = kind == 3 ? 6 : 0;
+    mixture_split(&made->mixture, 0, (const double[]){0.6, 0.8});
+    made->mixture.weights[0] = 0.7;
+    made->mixture.weights[1] = 0.3;
+    const Density densities[KINDS] = {
+        gaussian_density(&made->student.shape), student_density(&made->student),
+        mixture_density(&made->mixture), mixture_density(&made->mixture)};
+    made->density = densities[kind];
 }
 
-static void unmake(Made *made) { gaussian_free(&made->student.shape); }
+static void unmake(Made *made) {
+    gaussian_free(&made->student.shape);
+    mixture_free(&made->mixture);
+}
 
 static double eta[2 * DRAWS], log_density[DRAWS], again[DRAWS];
 
@@ -31,9 +42,7 @@ static void draw(Density density) {
     Stream stream = stream_open(1, 0);
     for (size_t i = 0; i < count; i++)
         normals[i] = stream_normal(&stream);
-    const double constant = density.type->draw(density.self, normals, DRAWS, eta, log_density);
-    for (size_t i = 0; i < DRAWS; i++)
-        log_density[i] += constant;
+    density.type->draw(density.self, normals, DRAWS, eta, log_density);
     free(normals);
 }
 
@@ -85,7 +94,8 @@ START_TEST(it_is_restored_whole) {
     Text bytes = {0};
     make(&made, _i, 0.5);
     make(&other, _i, 7);
-    other.student.degrees_of_freedom = 3;
+    other.student.degrees_of_freedom = other.mixture.degrees_of_freedom = 3;
+    mixture_remove(&other.mixture, 1);
     Archive archive = archive_begin(&bytes);
     made.density.type->visit(made.density.self, &archive);
     archive_end(&archive);
@@ -101,8 +111,37 @@ START_TEST(it_is_restored_whole) {
     unmake(&other);
 }
 
+/* Draws of equal weight from a normal, or from a ring of radius 1 and width 0.05. */
+START_TEST(a_mixture_grows_only_where_that_pays) {
+    enum { COUNT = 4000 };
+    static double weights[COUNT];
+    Stream stream = stream_open(2, 0);
+    for (size_t i = 0; i < COUNT; i++) {
+        double *x = eta + 2 * i;
+        x[0] = stream_normal(&stream);
+        x[1] = stream_normal(&stream);
+        if (_i)
+            scale_by(x, (1 + 0.05 * stream_normal(&stream)) / hypot(x[0], x[1]), 2);
+        weights[i] = 1.0 / COUNT;
+    }
+    const WeightedDraws draws = {COUNT, eta, weights, COUNT};
+    const Gaussian standard = gaussian_view((double[]){0, 0, 1, 0, 0, 1}, 2);
+    Mixture mixture = mixture_of(&standard);
+    ck_assert(mixture_grow(&mixture, &draws, MOST_COMPONENTS));
+    const double entropy =
+        _i ? log(2 * M_PI * 0.05) + log(2 * M_PI * M_E) / 2 : log(2 * M_PI * M_E);
+    ck_assert(_i ? mixture.count >= 8 : mixture.count == 1);
+    assert_near(mixture_score(&mixture, &draws), -entropy, 0.1);
+    Gaussian moments = gaussian_create(2);
+    mixture_moments(&mixture, &moments);
+    assert_near(gaussian_sd(&moments, 1), _i ? M_SQRT1_2 : 1, 4 / sqrt(2 * COUNT));
+    gaussian_free(&moments);
+    mixture_free(&mixture);
+}
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, its_draws_follow_its_density, 0, KINDS);
     tcase_add_loop_test(tests, a_refit_makes_it_a_better_proposal, 0, KINDS);
     tcase_add_loop_test(tests, it_is_restored_whole, 0, KINDS);
+    tcase_add_loop_test(tests, a_mixture_grows_only_where_that_pays, 0, 2);
 }

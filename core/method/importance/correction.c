@@ -85,7 +85,6 @@ typedef struct {
     Correction *correction;
     const Run *run;
     Draws *draws;
-    double log_constant;
 } Work;
 
 static void draw_some(void *context, size_t from, size_t to) {
@@ -97,19 +96,15 @@ static void draw_some(void *context, size_t from, size_t to) {
     double *normals = NEW(double, (to - from) * width);
     points_rows(&work->run->outer, &source, work->correction->sample.count + from, to - from,
                 normals);
-    const double log_constant = proposal.type->draw(proposal.self, normals, to - from,
-                                                    work->draws->eta + from * work->draws->p,
-                                                    work->draws->log_proposal + from);
-    if (from == 0)
-        work->log_constant = log_constant;
+    proposal.type->draw(proposal.self, normals, to - from, work->draws->eta + from * work->draws->p,
+                        work->draws->log_proposal + from);
     free(normals);
 }
 
-static void keep(Rows *sample, const Draws *draws, double log_constant) {
+static void keep(Rows *sample, const Draws *draws) {
     double *row = rows_add(sample, draws->count);
     for (size_t i = 0; i < draws->count; i++, row += sample->width) {
-        row[0] =
-            draws->log_prior[i] + draws->log_likelihood[i] - log_constant - draws->log_proposal[i];
+        row[0] = draws_log_ratio(draws, i);
         copy_doubles(row + 1, draws->theta + i * draws->p, draws->p);
     }
 }
@@ -245,13 +240,13 @@ static size_t next_count(const Correction *correction, const Run *run) {
 
 bool correction_step(Correction *correction, Run *run, bool converged, bool *done, Error *error) {
     Draws draws = draws_create(next_count(correction, run), dimension(correction));
-    Work work = {correction, run, &draws, 0};
+    Work work = {correction, run, &draws};
     run->draws_in_step += draws.count;
     team_each(&run->limits.team, draws.count, DRAW_SLICE, draw_some, &work);
     const bool ok = draws_constrain(&draws, run->pool, error) &&
                     run_score(run, FOR_WEIGHTS, false, &draws, error);
     if (ok) {
-        keep(&correction->sample, &draws, work.log_constant);
+        keep(&correction->sample, &draws);
         *done = review_sample(correction, run, converged);
     }
     draws_free(&draws);
