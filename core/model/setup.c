@@ -185,6 +185,11 @@ static void note(mlvb_setup *services, const char *message) {
               &(Service){(Setup *)services, message, .list = &((Setup *)services)->model->notes});
 }
 
+static const char *column_name(mlvb_setup *services, size_t index) {
+    const Table *table = ((Setup *)services)->model->table;
+    return table && index < table_columns(table) ? table_column_name(table, index) : NULL;
+}
+
 static int refuse(mlvb_setup *services, const char *message) {
     Setup *setup = (Setup *)services;
     error_set(setup->error, STATUS_USAGE, "%s: %s", setup->model->plugin->slots.name,
@@ -204,7 +209,8 @@ Setup setup_open(Model *model, bool drop_missing, Error *error) {
                                  .warn = warn,
                                  .refuse = refuse,
                                  .note = note,
-                                 .closure = model->closure};
+                                 .closure = model->closure,
+                                 .column_name = column_name};
     return (Setup){
         .services = services, .model = model, .error = error, .drop_missing = drop_missing};
 }

@@ -147,6 +147,10 @@ struct mlvb_setup {
 
     /* What a program that fits through <mlvb/library.h> gave with the plugin; otherwise NULL. */
     void *closure;
+
+    /* The name of the data's column at this index, as the file spells it, or NULL past the last.
+     * The first release lacks it: mlvb_column_exists checks. */
+    const char *(*column_name)(mlvb_setup *setup, size_t index);
 };
 
 /* How much one sample of a factor takes and makes. v holds the normals, then the uniforms. Put the

@@ -99,6 +99,18 @@ static inline int mlvb_column_has(const mlvb_column *column, uint64_t trait) {
            (column->traits & trait) != 0;
 }
 
+/* Whether the data have a column of exactly this name. Unlike setup->column, it cannot fail the
+ * start. It is 0 under a host that does not list its columns. */
+static inline int mlvb_column_exists(mlvb_setup *setup, const char *name) {
+    if (setup->size < offsetof(mlvb_setup, column_name) + sizeof setup->column_name ||
+        !setup->column_name)
+        return 0;
+    for (size_t index = 0; setup->column_name(setup, index); index++)
+        if (strcmp(setup->column_name(setup, index), name) == 0)
+            return 1;
+    return 0;
+}
+
 /* The numbers in a column, setup->rows of them, which last until `destroy`. */
 static inline const double *mlvb_numbers(mlvb_setup *setup, const char *name) {
     const mlvb_column *column = setup->column(setup, name, MLVB_COLUMN_NUMBERS);
