@@ -2,8 +2,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "diagnose/separation.h"
-#include "diagnose/slopes.h"
 #include "kernel/kernel.h"
 #include "model/generate.h"
 #include "model/mode.h"
@@ -33,7 +31,20 @@ static const mlvb_setting settings[] = {
              "as in He, Xu and Wang",
      .fallback = "laplace",
      .kind = MLVB_SETTING_CHOICE,
-     .choices = "laplace|prior"}};
+     .choices = "laplace|prior"},
+    {.size = sizeof(mlvb_setting),
+     .name = "weights",
+     .help = "prior weights as in lme4, such as the trials of a proportion: a column or an "
+             "expression"},
+    {.size = sizeof(mlvb_setting),
+     .name = "subset",
+     .help = "which rows to fit, as in R: age > 18 & arm != 'placebo'"},
+    {.size = sizeof(mlvb_setting),
+     .name = "ziformula",
+     .help = "fixed effects on the log-odds of an extra zero, as in glmmTMB: ~ 1, ~ x"},
+    {.size = sizeof(mlvb_setting),
+     .name = "dispformula",
+     .help = "fixed effects on the log of the dispersion, as in glmmTMB: ~ x"}};
 
 /* The logistic proposal's scale in conditional sds, by the number of effects. A scale of 0.58 suits
  * independent draws. In few dimensions quasi-Monte Carlo gains from a wider one, under which the
@@ -78,17 +89,8 @@ static void observe_response(const Model *model, mlvb_setup *setup) {
 static void build(void *argument) {
     Model *model = ((Creation *)argument)->model;
     mlvb_setup *setup = ((Creation *)argument)->setup;
-    Arena *arena = &model->arena;
-    const char *formula = setup->setting(setup, "formula");
-    if (!formula)
-        refuse(arena, "glmm needs a formula, as in --set 'formula=y ~ x + (1 | group)'.");
-    model->formula = formula_parse(arena, formula);
-    if (!model->formula)
-        refuse(arena, "%s", arena->message);
-    model_read(model, &(Data){arena, setup});
+    model_read(model, setup);
     const Survey survey = survey_data(model);
-    check_separation(model, &survey, setup);
-    check_slopes(model, &survey, setup);
     const Start start = find_start(model, &survey);
     declare_parameters(model, &survey, &start, setup);
     observe_response(model, setup);

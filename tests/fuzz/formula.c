@@ -1,7 +1,7 @@
 #include <string.h>
 
-#include "formula/formula.h"
 #include "fuzz/target.h"
+#include "glmm/parse.h"
 #include "support/text.h"
 
 static const char *const samples[] = {
@@ -36,7 +36,7 @@ static void check_predictor(const Predictor *predictor) {
 }
 
 static void require_same(const Predictor *a, const Predictor *b) {
-    REQUIRE(a->intercept == b->intercept && a->correlated == b->correlated);
+    REQUIRE(a->intercept == b->intercept);
     REQUIRE(a->terms.count == b->terms.count && a->variable_count == b->variable_count);
     for (size_t i = 0; i < a->terms.count; i++)
         REQUIRE(memcmp(&a->terms.items[i], &b->terms.items[i], sizeof(Term)) == 0);
@@ -51,26 +51,26 @@ static void check_spacing(Arena *arena, const char *text, const Formula *formula
     Text spaced = {0};
     for (const char *at = text; *at; at++)
         text_printf(&spaced, strchr("(),~", *at) ? " %c " : "%c", *at);
-    const Formula *again = formula_parse(arena, spaced.data);
+    const Formula *again = try_formula(arena, spaced.data);
     REQUIRE(again && again->random_count == formula->random_count);
     REQUIRE(nodes_equal(again->response, formula->response));
     require_same(&again->fixed, &formula->fixed);
     for (size_t i = 0; i < formula->random_count; i++)
-        require_same(&again->random[i], &formula->random[i]);
+        require_same(again->random[i].effects, formula->random[i].effects);
     text_free(&spaced);
 }
 
 static bool parse(const char *text, size_t length) {
     (void)length;
     Arena arena = {0};
-    const Formula *formula = formula_parse(&arena, text);
+    const Formula *formula = try_formula(&arena, text);
     REQUIRE(formula || *arena.message);
     if (formula) {
-        REQUIRE(formula->response && (formula->group || !formula->random_count));
-        REQUIRE(formula->random_count <= FORMULA_MAX_EFFECTS);
+        REQUIRE(formula->response && formula->random_count);
+        REQUIRE(formula->random_count <= FORMULA_MAX_TERMS);
         check_predictor(&formula->fixed);
         for (size_t i = 0; i < formula->random_count; i++)
-            check_predictor(&formula->random[i]);
+            check_predictor(formula->random[i].effects);
         check_spacing(&arena, text, formula);
     }
     const bool accepted = formula != NULL;

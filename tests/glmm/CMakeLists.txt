@@ -7,7 +7,7 @@ endforeach()
 
 set(glmm ${PROJECT_SOURCE_DIR}/plugins/glmm)
 file(GLOB parser CONFIGURE_DEPENDS ${glmm}/formula/*.c)
-add_library(glmm_parser STATIC ${glmm}/support/arena.c ${parser})
+add_library(glmm_parser STATIC parse.c ${glmm}/support/arena.c ${parser})
 target_include_directories(glmm_parser PUBLIC ${glmm})
 target_link_libraries(glmm_parser PUBLIC mlvb::sdk m)
 target_link_libraries(glmm.formula PRIVATE glmm_parser)

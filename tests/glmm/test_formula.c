@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "common/suite.h"
-#include "formula/formula.h"
+#include "glmm/parse.h"
 #include "sampling/random.h"
 #include "support/memory.h"
 #include "support/text.h"
@@ -19,34 +19,45 @@ static void describe_predictor(Text *text, const Predictor *predictor) {
     }
 }
 
-/* "1 a b a:b | 1 x", or the refusal. */
+/* "1 a b a:b | 1 x by g", or the refusal. */
 static Text describe(const char *source) {
     Arena arena = {0};
     Text text = {0};
-    const Formula *formula = formula_parse(&arena, source);
+    const Formula *formula = try_formula(&arena, source);
     if (formula)
         describe_predictor(&text, &formula->fixed);
     else
         text_printf(&text, "refused: %s", arena.message);
     for (size_t k = 0; formula && k < formula->random_count; k++) {
-        text_printf(&text, formula->random[k].correlated ? " | " : " || ");
-        describe_predictor(&text, &formula->random[k]);
+        const RandomTerm *random = &formula->random[k];
+        text_printf(&text, random->correlated ? " | " : " || ");
+        describe_predictor(&text, random->effects);
+        for (size_t f = 0; f < random->factor_count; f++)
+            text_printf(&text, "%s%.*s", f ? ":" : " by ", SOURCE(random->factors[f]));
     }
     arena_free(&arena);
     return text;
 }
 
 static const char *const examples[][2] = {
-    {"y~(1|g)", "1 | 1"},
-    {"y ~ a * b + c + (x | g)", "1 a b c a:b | 1 x"},
-    {"y ~ b:a + a + b + (0 + x || g)", "1 a b b:a || 0 x"},
-    {"y ~ (1 | g) + a * b * c - a:b:c - 1", "0 a b c a:b a:c b:c | 1"},
-    {"y ~ -1 + (a + b):(c + d) + (1 | g) + (x - 1 | g)", "0 a:c a:d b:c b:d | 1 | 0 x"},
-    {"y ~ 0 + (a + b + c)^2 + 1 + (1 | g)", "1 a b c a:b a:c b:c | 1"},
-    {"y ~ (a + b) / c + a:a + (1 | g:h)", "1 a b a:b:c | 1"},
-    {"y ~ I(x^2) + I( x ^ 2 ) + offset(log(n)) + (1 | g)", "1 I(x^2) | 1"},
-    {"`my y` ~ `a + b` + x + `x` + größe + (1 | `the group`)", "1 `a + b` x größe | 1"},
-    {"cbind(s, n - s) ~ I(a == 'x|y') +\n (1 | g)", "1 I(a == 'x|y') | 1"}};
+    {"y~(1|g)", "1 | 1 by g"},
+    {"y ~ 1 | g", "1 | 1 by g"},
+    {"y ~ x || g", "1 || 1 x by g"},
+    {"y ~ a * b + c + (x | g)", "1 a b c a:b | 1 x by g"},
+    {"y ~ b:a + a + b + (0 + x || g)", "1 a b b:a || 0 x by g"},
+    {"y ~ (1 | g) + a * b * c - a:b:c - 1", "0 a b c a:b a:c b:c | 1 by g"},
+    {"y ~ -1 + (a + b):(c + d) + (1 | g) + (x - 1 | g)", "0 a:c a:d b:c b:d | 1 by g | 0 x by g"},
+    {"y ~ 0 + (a + b + c)^2 + 1 + (1 | g)", "1 a b c a:b a:c b:c | 1 by g"},
+    {"y ~ (a + b)**2 + c %in% (a + d) + (x > 0) + (1 | g)", "1 a b x > 0 a:b a:c:d | 1 by g"},
+    {"y ~ (a + b) / c + a:a + (1 | g:h)", "1 a b a:b:c | 1 by g:h"},
+    {"y ~ (x | a/b/c) + (1 | item)", "1 | 1 x by a | 1 x by a:b | 1 x by a:b:c | 1 by item"},
+    {"y ~ diag(x | a) + us(x | factor(b))", "1 || 1 x by a | 1 x by factor(b)"},
+    {"y ~ I(x^2) + I( x ** 2 ) + offset(log(n)) + (1 | g)", "1 I(x^2) | 1 by g"},
+    {"y ~ splines::ns(x, df = 3L) + ns(x,df=3) + (1 | g)", "1 splines::ns(x, df = 3L) | 1 by g"},
+    {"`my y` ~ `a + b` + x + `x` + größe + (1 | `the group`)",
+     "1 `a + b` x größe | 1 by `the group`"},
+    {"k | trials(n) ~ I(!a & b | c) + (1 | g)", "1 I(!a & b | c) | 1 by g"},
+    {"cbind(s, n - s) ~ I(a == 'x|y') +\n (1 | g)", "1 I(a == 'x|y') | 1 by g"}};
 
 START_TEST(terms_expand_as_in_r) {
     for (size_t k = 0; k < COUNT_OF(examples); k++) {
@@ -56,29 +67,29 @@ START_TEST(terms_expand_as_in_r) {
     }
 }
 
-static const char *const faults[][2] = {
-    {"", "needs a response, a ~"},
-    {"~ x + (1 | g)", "needs a name or a number at '~ x"},
-    {"y ~ x ~ z + (1 | g)", "more than one ~"},
-    {"y ~ x", "has no group effects"},
-    {"y ~ x + 1 | g", "brackets of their own"},
-    {"y ~ x + (1 | g", "ends where it needs a closing bracket"},
-    {"y ~ body mass + (1 | g)", "goes in backquotes"},
-    {"y ~ `x + (1 | g)", "never closed"},
-    {"y ~ 'x' + (1 | g)", "is text, not a column"},
-    {"y ~ 2x + (1 | g)", "at '2x"},
-    {"y ~ 2 * x + (1 | g)", "inside I()"},
-    {"y ~ x^2 + (1 | g)", "write I(x^2)"},
-    {"y ~ (x > 0) + (1 | g)", "comparison goes inside I()"},
-    {"y ~ . + (1 | g)", "Name each"},
-    {"y ~ y + (1 | g)", "also a predictor"},
-    {"y ~ scale(x, center = FALSE) + (1 | g)", "named arguments"},
-    {"y ~ x * (1 | g)", "must stand alone"},
-    {"y ~ x - offset(o) + (1 | g)", "must stand alone"},
-    {"y ~ (0 | g)", "has no effects"},
-    {"y ~ (1 | school/class)", "nests one grouping in another"},
-    {"y ~ (1 | subject) + (1 | item)", "both 'subject' and 'item'. With crossed or nested"},
-    {"y ~ a*b*c*d*e*f*h*i*j + (1 | g)", "more than 500 terms"}};
+static const char *const faults[][2] = {{"", "needs a response, a ~"},
+                                        {"~ x + (1 | g)", "needs a name or a number at '~ x"},
+                                        {"y ~ x ~ z + (1 | g)", "more than one ~"},
+                                        {"y ~ x", "has no group effects"},
+                                        {"y ~ (1 | a | b)", "brackets of their own"},
+                                        {"y ~ (1 | a) + 1 | g", "must stand alone"},
+                                        {"y ~ x + (1 | g", "ends where it needs a closing bracket"},
+                                        {"y ~ body mass + (1 | g)", "goes in backquotes"},
+                                        {"y ~ `x + (1 | g)", "never closed"},
+                                        {"y ~ 'x' + (1 | g)", "is text, not a column"},
+                                        {"y ~ 2x + (1 | g)", "at '2x"},
+                                        {"y ~ 2 * x + (1 | g)", "inside I()"},
+                                        {"y ~ x^2 + (1 | g)", "write I(x^2)"},
+                                        {"y ~ x > 0 + (1 | g)", "comparison goes inside I()"},
+                                        {"y ~ . + (1 | g)", "Name each"},
+                                        {"y ~ y + (1 | g)", "also a predictor"},
+                                        {"y ~ I(x + 1 = 0) + (1 | g)", "To compare, write =="},
+                                        {"y ~ x * (1 | g)", "must stand alone"},
+                                        {"y ~ x - offset(o) + (1 | g)", "must stand alone"},
+                                        {"y ~ (0 | g)", "has no effects"},
+                                        {"y ~ (1 | 1)", "has no groups"},
+                                        {"y ~ ar1(t + 0 | g)", "ar1() is not supported"},
+                                        {"y ~ a*b*c*d*e*f*h*i*j + (1 | g)", "more than 500 terms"}};
 
 START_TEST(faults_are_named) {
     for (size_t k = 0; k < COUNT_OF(faults); k++) {
@@ -93,9 +104,12 @@ START_TEST(limits_are_refused) {
         const char *piece;
         int copies;
         const char *message;
-    } limits[] = {{"(", 60, "nested more than 50"},     {"-", 60, "nested more than 50"},
-                  {"x%d+", 300, "than 256 variables"},  {"x+", 1100, "than 2000 names"},
-                  {" ", 10001, "than 10000 bytes"},     {"(x%d|g)+", 7, "at most 6 effects"},
+    } limits[] = {{"(", 60, "nested more than 50"},
+                  {"-", 60, "nested more than 50"},
+                  {"x%d+", 300, "than 256 variables"},
+                  {"x+", 1100, "than 2000 names"},
+                  {" ", 10001, "than 10000 bytes"},
+                  {"(1|a*b*c*d*e*f*h*i)+", 2, "than 500 terms with a |"},
                   {"offset(x%d)+", 9, "than 8 offsets"}};
     for (size_t k = 0; k < COUNT_OF(limits); k++) {
         Text source = {0};
@@ -173,9 +187,9 @@ START_TEST(random_formulas_follow_the_algebra_of_sets) {
         const TermSet random = random_terms(&stream, 2, 0, &text);
         text_printf(&text, "| g)");
         Arena arena = {0};
-        const Formula *formula = formula_parse(&arena, text.data);
+        const Formula *formula = try_formula(&arena, text.data);
         if (!formula || parsed_terms(&formula->fixed) != fixed ||
-            parsed_terms(&formula->random[0]) != random)
+            parsed_terms(formula->random[0].effects) != random)
             ck_abort_msg("%s was misread. %s", text.data, arena.message);
         arena_free(&arena);
         text_free(&text);

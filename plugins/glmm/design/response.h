@@ -1,18 +1,44 @@
-/* The left side of the formula, and the family that describes it. */
+/* The left side of the formula. */
 #pragma once
 
-#include "design/variable.h"
-#include "family/family.h"
+#include "design/specification.h"
+#include "expression/variable.h"
+
+/* The values that a family can produce. */
+typedef enum {
+    SUPPORT_REAL,
+    SUPPORT_POSITIVE,
+    SUPPORT_UNIT, /* strictly between 0 and 1 */
+    SUPPORT_COUNT,
+    SUPPORT_POSITIVE_COUNT,
+    SUPPORT_TRIALS, /* successes in one trial or several */
+    SUPPORT_ORDINAL /* the place of a category, from 0 */
+} Support;
 
 typedef struct {
-    Family family;
+    const char *name;
+    Support support;
     const double *y;
-    const double *trials;      /* of cbind(successes, failures); NULL for 1 in every row */
-    const char *const *levels; /* the labels of failure and success, or NULL */
+    const double *trials; /* NULL for 1 in every row */
+    /* The labels of failure and success, or of the categories; otherwise 0 and NULL. */
+    size_t level_count;
+    const char *const *levels;
 } Response;
 
-/* Reads the settings `family` and `link` too. Refuses a value that the family cannot produce. */
-Response response_read(const Data *data, const Node *node);
+/* What the left side is made of: cbind(value, failures), value | trials(size), or a value alone. */
+typedef struct {
+    const Node *value, *failures, *size;
+} ResponseParts;
+
+ResponseParts response_parts(Arena *arena, const Node *left_side);
+
+/* Refuses a value outside the support, though with a ziformula a zero is never outside it. If the
+ * response is a proportion, `*weights` become its trials and are set to NULL. */
+Response response_read(const Data *data, const Specification *specification, Support support,
+                       const double **weights);
+
+/* "binomial" or "gaussian". Refuses a response that suits several families. */
+const char *response_guess_family(const Data *data, const Specification *specification);
 
 static inline double response_trials(const Response *response, size_t row) {
     return response->trials ? response->trials[row] : 1;

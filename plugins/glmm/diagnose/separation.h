@@ -1,6 +1,7 @@
 #pragma once
 
-#include "start/survey.h"
+#include "design/frame.h"
 
-/* Warns if some coefficients can grow without end while the fit only improves. */
-void check_separation(Model *model, const Survey *survey, mlvb_setup *setup);
+/* Warns if some coefficients can grow without end while the fit only improves. `sizes` are
+ * frame_row_sizes. */
+void check_separation(const Data *data, const Frame *frame, const double *sizes);

@@ -3,11 +3,11 @@
 #include <math.h>
 #include <string.h>
 
-enum { WORDS = FORMULA_MAX_VARIABLES / 64 };
+#include "formula/arguments.h"
 
 typedef struct {
     Arena *arena;
-    const char *text;
+    const char *setting;
     Formula *formula;
     Predictor *predictor; /* the one being expanded */
 } Expansion;
@@ -15,161 +15,104 @@ typedef struct {
 /* Where a node stands. Intercepts, offsets and bars may not stand in an interaction. */
 typedef enum { ADDED, REMOVED, INTERACTING } Place;
 
-/* ---- Sets of variables, and lists of them --------------------------------------------------- */
+static Terms expand(const Expansion *e, const Node *node, Place place);
 
-bool term_has(const Term *term, size_t variable) {
-    return term->bits[variable / 64] >> (variable % 64) & 1U;
+static void expand_predictor(Expansion e, Predictor *predictor, const Node *node, Place place) {
+    e.predictor = predictor;
+    predictor->intercept = true;
+    predictor->terms = terms_sorted(e.arena, expand(&e, node, place));
 }
 
-static Term toggled(Term term, size_t variable) {
-    term.bits[variable / 64] ^= (uint64_t)1 << (variable % 64);
-    return term;
-}
-
-static Term united(Term a, Term b) {
-    for (size_t w = 0; w < WORDS; w++)
-        a.bits[w] |= b.bits[w];
-    return a;
-}
-
-static bool same(Term a, Term b) { return memcmp(&a, &b, sizeof a) == 0; }
-
-static int order(Term term) {
-    int variables = 0;
-    for (size_t w = 0; w < WORDS; w++)
-        variables += __builtin_popcountll(term.bits[w]);
-    return variables;
-}
-
-bool term_has_margin(const Predictor *predictor, size_t term, size_t variable) {
-    const Term *terms = predictor->terms.items;
-    const Term margin = toggled(terms[term], variable);
-    for (size_t t = 0; t < term; t++)
-        if (same(united(terms[t], margin), terms[t]))
-            return true;
-    return order(margin) == 0;
-}
-
-static bool listed(Terms list, Term term) {
-    for (size_t t = 0; t < list.count; t++)
-        if (same(list.items[t], term))
-            return true;
-    return false;
-}
-
-static Terms new_list(const Expansion *e, size_t most) {
-    return (Terms){TAKE(e->arena, Term, most < FORMULA_MAX_TERMS ? most : FORMULA_MAX_TERMS), 0};
-}
-
-static void include(const Expansion *e, Terms *list, Term term) {
-    if (listed(*list, term))
-        return;
-    if (list->count == FORMULA_MAX_TERMS)
-        refuse(e->arena, "the formula expands to more than %d terms. Use fewer interactions.",
-               FORMULA_MAX_TERMS);
-    list->items[list->count++] = term;
-}
-
-/* ---- The operators -------------------------------------------------------------------------- */
-
-static Terms plus(const Expansion *e, Terms a, Terms b) {
-    Terms sum = new_list(e, a.count + b.count);
-    for (; sum.count < a.count; sum.count++)
-        sum.items[sum.count] = a.items[sum.count];
-    for (size_t t = 0; t < b.count; t++)
-        include(e, &sum, b.items[t]);
-    return sum;
-}
-
-static Terms minus(const Expansion *e, Terms a, Terms b) {
-    Terms rest = new_list(e, a.count);
-    for (size_t t = 0; t < a.count; t++)
-        if (!listed(b, a.items[t]))
-            rest.items[rest.count++] = a.items[t];
-    return rest;
-}
-
-static Terms interact(const Expansion *e, Terms a, Terms b) {
-    Terms product = new_list(e, a.count * b.count);
-    for (size_t s = 0; s < a.count; s++)
-        for (size_t t = 0; t < b.count; t++)
-            include(e, &product, united(a.items[s], b.items[t]));
-    return product;
-}
-
-/* (a + b) / c = a + b + a:b:c */
-static Terms nest(const Expansion *e, Terms outer, Terms inner) {
-    Term all = {{0}};
-    for (size_t t = 0; t < outer.count; t++)
-        all = united(all, outer.items[t]);
-    return plus(e, outer, interact(e, (Terms){&all, 1}, inner));
-}
-
-/* (a + b + c)^2 has every interaction of up to two. */
-static Terms power(const Expansion *e, const Node *node, Terms base) {
-    const double exponent = node->right->number;
-    if (base.count < 2 || exponent < 1 || exponent > 9 || exponent != floor(exponent))
-        refuse(e->arena,
-               "in a formula ^ makes interactions, as in (a + b + c)^2. For a power, write "
-               "I(%.*s).",
-               SOURCE(node));
-    Terms result = base;
-    for (int k = 1; k < (int)exponent; k++)
-        result = interact(e, base, result);
-    return result;
-}
-
-/* ---- From the tree to terms ----------------------------------------------------------------- */
-
-static void expand_predictor(Expansion e, Predictor *predictor, const Node *node);
+/* ---- Bars and offsets, which add no term to the fixed part ---------------------------------- */
 
 static bool is_bar(const Node *node) {
     return node_is(node, NODE_OPERATOR, "|") || node_is(node, NODE_OPERATOR, "||");
 }
 
-static void add_bar(const Expansion *e, const Node *bar) {
+static void add_random_term(const Expansion *e, RandomTerm random, const Predictor *groups,
+                            const Term *grouping) {
     Formula *formula = e->formula;
-    const Node *group = bar->right;
-    if (node_is(group, NODE_OPERATOR, "/"))
-        refuse(e->arena,
-               "'%.*s' nests one grouping in another, but glmm needs a likelihood that splits "
-               "into independent groups of one factor. Group by one, and make the other a fixed "
-               "effect.",
-               SOURCE(group));
-    if (formula->group && !nodes_equal(formula->group, group))
-        refuse(e->arena,
-               "the formula groups by both '%.*s' and '%.*s'. With crossed or nested grouping the "
-               "likelihood does not split into independent groups of one factor, which glmm "
-               "needs. Group by one, and make the other a fixed effect.",
-               SOURCE(formula->group), SOURCE(group));
-    if (formula->random_count == FORMULA_MAX_EFFECTS)
-        refuse(e->arena, "a group may have at most %d effects. Drop some.", FORMULA_MAX_EFFECTS);
-    formula->group = group;
-    Predictor *predictor = &formula->random[formula->random_count++];
-    predictor->correlated = node_is(bar, NODE_OPERATOR, "|");
-    expand_predictor(*e, predictor, bar->left);
-    if (!predictor->intercept && !predictor->terms.count)
-        refuse(e->arena, "(%.*s) has no effects. For an intercept, write (1 | %.*s).", SOURCE(bar),
-               SOURCE(group));
+    if (formula->random_count == FORMULA_MAX_TERMS)
+        refuse(e->arena, "the formula has more than %d terms with a |. Use fewer.",
+               FORMULA_MAX_TERMS);
+    random.factors = TAKE(e->arena, const Node *, groups->variable_count);
+    for (size_t v = 0; v < groups->variable_count; v++)
+        if (term_has(grouping, v))
+            random.factors[random.factor_count++] = groups->variables[v];
+    formula->random[formula->random_count++] = random;
 }
 
-/* A bar or an offset, which adds no term to the fixed part. */
-static void add_special(const Expansion *e, const Node *node, Place place) {
-    Formula *formula = e->formula;
-    if (place != ADDED || e->predictor != &formula->fixed)
-        refuse(e->arena, "'%.*s' must stand alone in the formula, added with +.", SOURCE(node));
-    if (node->kind == NODE_BRACKETS) {
-        add_bar(e, node->left);
-        return;
-    }
-    for (size_t k = 0; k < formula->offset_count; k++)
-        if (nodes_equal(formula->offsets[k], node))
-            return;
-    if (formula->offset_count == FORMULA_MAX_OFFSETS)
-        refuse(e->arena, "the formula has more than %d offsets. Add them up inside one offset().",
-               FORMULA_MAX_OFFSETS);
-    formula->offsets[formula->offset_count++] = node;
+/* The right side expands as any other: a/b is a + a:b, and each term is a grouping. */
+static void add_bar(const Expansion *e, const Node *bar, bool correlated) {
+    if (!e->formula->response)
+        refuse(e->arena, "the %s takes fixed effects only. Remove (%.*s) from it.", e->setting,
+               SOURCE(bar));
+    Predictor *effects = TAKE(e->arena, Predictor, 1);
+    expand_predictor(*e, effects, bar->left, ADDED);
+    if (!effects->intercept && !effects->terms.count)
+        refuse(e->arena, "(%.*s) has no effects. For an intercept, write (1 | %.*s).", SOURCE(bar),
+               SOURCE(bar->right));
+    Predictor groups = {0};
+    if (bar->right->kind != NODE_NUMBER)
+        expand_predictor(*e, &groups, bar->right, INTERACTING);
+    if (!groups.terms.count)
+        refuse(e->arena, "(%.*s) has no groups. After the | give a column, a:b or a/b.",
+               SOURCE(bar));
+    const RandomTerm random = {.effects = effects, .correlated = correlated};
+    for (size_t t = 0; t < groups.terms.count; t++)
+        add_random_term(e, random, &groups, &groups.terms.items[t]);
 }
+
+/* glmmTMB's names for the covariance of a group's effects, as in diag(x | g). */
+static void add_structured_bar(const Expansion *e, const Node *call) {
+    const bool diagonal = strcmp(call->word, "diag") == 0;
+    if (!diagonal && strcmp(call->word, "us") != 0)
+        refuse(e->arena,
+               "the covariance %.40s() is not supported. A group's effects are either freely "
+               "correlated, (x | g), or independent, (x || g).",
+               call->word);
+    const Node *bar = only_argument(e->arena, call);
+    add_bar(e, bar, !diagonal && node_is(bar, NODE_OPERATOR, "|"));
+}
+
+static bool is_structured_bar(const Node *node) {
+    static const char *const structures[] = {"us",  "diag", "homdiag", "cs",  "homcs", "toep",
+                                             "ar1", "ou",   "exp",     "gau", "mat",   "rr"};
+    for (size_t k = 0; k < sizeof structures / sizeof *structures; k++)
+        if (node_is(node, NODE_CALL, structures[k]))
+            return is_bar(node->left->left);
+    return false;
+}
+
+static void add_offset(const Expansion *e, const Node *node) {
+    Predictor *fixed = e->predictor;
+    for (size_t k = 0; k < fixed->offset_count; k++)
+        if (nodes_equal(fixed->offsets[k], node))
+            return;
+    if (fixed->offset_count == FORMULA_MAX_OFFSETS)
+        refuse(e->arena, "the %s has more than %d offsets. Add them up inside one offset().",
+               e->setting, FORMULA_MAX_OFFSETS);
+    fixed->offsets[fixed->offset_count++] = node;
+}
+
+static bool is_special(const Node *node) {
+    return node_is(node, NODE_CALL, "offset") || is_structured_bar(node) ||
+           (node->kind == NODE_BRACKETS && is_bar(node->left));
+}
+
+static void add_special(const Expansion *e, const Node *node, Place place) {
+    if (place != ADDED || e->predictor != &e->formula->fixed)
+        refuse(e->arena, "'%.*s' must stand alone in the %s, added with +.", SOURCE(node),
+               e->setting);
+    if (node->kind == NODE_BRACKETS)
+        add_bar(e, node->left, node_is(node->left, NODE_OPERATOR, "|"));
+    else if (is_structured_bar(node))
+        add_structured_bar(e, node);
+    else
+        add_offset(e, node);
+}
+
+/* ---- From the tree to terms ----------------------------------------------------------------- */
 
 static void set_intercept(const Expansion *e, const Node *node, Place place) {
     if (place == INTERACTING || (node->number != 0 && node->number != 1))
@@ -183,7 +126,8 @@ static void set_intercept(const Expansion *e, const Node *node, Place place) {
 static Terms main_effect(const Expansion *e, const Node *node) {
     Predictor *predictor = e->predictor;
     if (node_is(node, NODE_NAME, "."))
-        refuse(e->arena, "'.' for all other columns is not supported. Name each in the formula.");
+        refuse(e->arena, "'.' for all other columns is not supported. Name each in the %s.",
+               e->setting);
     if (node->kind == NODE_STRING)
         refuse(e->arena, "%.*s is text, not a column. Put a column's name in backquotes: `%.200s`.",
                SOURCE(node), node->word);
@@ -194,26 +138,44 @@ static Terms main_effect(const Expansion *e, const Node *node) {
     while (v < predictor->variable_count && !nodes_equal(predictor->variables[v], node))
         v++;
     if (v == FORMULA_MAX_VARIABLES)
-        refuse(e->arena, "the formula has more than %d variables. Use fewer.",
+        refuse(e->arena, "the %s has more than %d variables. Use fewer.", e->setting,
                FORMULA_MAX_VARIABLES);
     if (v == predictor->variable_count)
         predictor->variables[predictor->variable_count++] = node;
-    Terms list = new_list(e, 1);
-    include(e, &list, toggled((Term){{0}}, v));
-    return list;
+    return terms_single(e->arena, v);
 }
 
-static Terms expand(const Expansion *e, const Node *node, Place place);
+/* (a + b + c)^2 has every interaction of up to two. */
+static Terms power(const Expansion *e, const Node *node, Terms base) {
+    const double exponent = node->right->number;
+    if (base.count < 2 || exponent < 1 || exponent > 9 || exponent != floor(exponent))
+        refuse(e->arena,
+               "in a formula ^ makes interactions, as in (a + b + c)^2. For a power, write "
+               "I(%.*s).",
+               SOURCE(node));
+    Terms result = base;
+    for (int k = 1; k < (int)exponent; k++)
+        result = terms_interact(e->arena, base, result);
+    return result;
+}
+
+/* Whether an operator works on values, as > and & do, and has no meaning for terms. */
+static bool computes(const Node *node) {
+    if (node->kind != NODE_OPERATOR && node->kind != NODE_SIGN)
+        return false;
+    return !strchr("+-*/:^~|", node->word[0]) && strcmp(node->word, "%in%") != 0;
+}
 
 static Terms expand_operator(const Expansion *e, const Node *node, Place place) {
+    Arena *arena = e->arena;
     const char symbol = node->word[0];
     if (is_bar(node))
-        refuse(e->arena, "a group's effects go in brackets of their own, as in y ~ x + (1 | g).");
+        refuse(arena, "a group's effects go in brackets of their own, as in y ~ x + (1 | g).");
     if (symbol == '~')
-        refuse(e->arena, "the formula has more than one ~. Write it as y ~ x + (1 | g).");
-    if (!strchr("+-*/:^", symbol))
-        refuse(e->arena, "a comparison goes inside I(), as in I(x > 0), but '%.*s' is not.",
-               SOURCE(node));
+        refuse(arena, "the %s has more than one ~. Remove the others.", e->setting);
+    if (computes(node))
+        refuse(arena, "a comparison goes inside I(), as in I(x > 0), and so does %s in '%.*s'.",
+               node->word, SOURCE(node));
     if (symbol != '+' && symbol != '-')
         place = INTERACTING;
     const Terms left = node->left ? expand(e, node->left, place) : (Terms){0};
@@ -224,26 +186,28 @@ static Terms expand_operator(const Expansion *e, const Node *node, Place place) 
     const Terms right = expand(e, node->right, place);
     switch (symbol) {
     case '+':
-        return plus(e, left, right);
+        return terms_plus(arena, left, right);
     case '-':
-        return minus(e, left, right);
+        return terms_minus(arena, left, right);
     case ':':
-        return interact(e, left, right);
+        return terms_interact(arena, left, right);
+    case '%':
+        return terms_within(arena, left, right);
     case '/':
-        return nest(e, left, right);
+        return terms_plus(arena, left, terms_within(arena, right, left));
     default:
-        return plus(e, plus(e, left, right), interact(e, left, right));
+        return terms_plus(arena, terms_plus(arena, left, right),
+                          terms_interact(arena, left, right));
     }
 }
 
 static Terms expand(const Expansion *e, const Node *node, Place place) {
     if (node->kind == NODE_NUMBER)
         set_intercept(e, node, place);
-    else if (node_is(node, NODE_CALL, "offset") ||
-             (node->kind == NODE_BRACKETS && is_bar(node->left)))
+    else if (is_special(node))
         add_special(e, node, place);
     else if (node->kind == NODE_BRACKETS)
-        return expand(e, node->left, place);
+        return computes(node->left) ? main_effect(e, node->left) : expand(e, node->left, place);
     else if (node->kind == NODE_OPERATOR || node->kind == NODE_SIGN)
         return expand_operator(e, node, place);
     else
@@ -251,34 +215,61 @@ static Terms expand(const Expansion *e, const Node *node, Place place) {
     return (Terms){0};
 }
 
-static void expand_predictor(Expansion e, Predictor *predictor, const Node *node) {
-    e.predictor = predictor;
-    predictor->intercept = true;
-    const Terms terms = expand(&e, node, ADDED);
-    Terms sorted = new_list(&e, terms.count);
-    for (int variables = 1; sorted.count < terms.count; variables++)
-        for (size_t t = 0; t < terms.count; t++)
-            if (order(terms.items[t]) == variables)
-                sorted.items[sorted.count++] = terms.items[t];
-    predictor->terms = sorted;
-}
-
-static void expand_formula(void *expansion) {
-    Expansion *e = expansion;
-    const Node *root = strchr(e->text, '~') ? syntax_parse(e->arena, e->text) : NULL;
-    if (!root || !node_is(root, NODE_OPERATOR, "~"))
-        refuse(e->arena, "the formula needs a response, a ~ and terms, as in y ~ x + (1 | g).");
-    if (node_is(root->left, NODE_OPERATOR, "~"))
-        refuse(e->arena, "the formula has more than one ~. Write it as y ~ x + (1 | g).");
-    e->formula = TAKE(e->arena, Formula, 1);
-    e->formula->response = root->left;
-    expand_predictor(*e, &e->formula->fixed, root->right);
-    if (!e->formula->group)
-        refuse(e->arena, "the formula has no group effects. Add some, as in y ~ x + (1 | g), where "
-                         "the column g says which group each row is in.");
-}
+/* ---- Whole formulas ------------------------------------------------------------------------- */
 
 const Formula *formula_parse(Arena *arena, const char *text) {
-    Expansion expansion = {.arena = arena, .text = text};
-    return arena_try(arena, expand_formula, &expansion) ? expansion.formula : NULL;
+    const Node *root = strchr(text, '~') ? syntax_parse(arena, text, "formula") : NULL;
+    if (!root || !node_is(root, NODE_OPERATOR, "~"))
+        refuse(arena, "the formula needs a response, a ~ and terms, as in y ~ x + (1 | g).");
+    if (node_is(root->left, NODE_OPERATOR, "~"))
+        refuse(arena, "the formula has more than one ~. Write it as y ~ x + (1 | g).");
+    Formula *formula = TAKE(arena, Formula, 1);
+    formula->response = root->left;
+    formula->random = TAKE(arena, RandomTerm, FORMULA_MAX_TERMS);
+    const Expansion expansion = {.arena = arena, .setting = "formula", .formula = formula};
+    if (is_bar(root->right)) {
+        formula->bare_bar = root->right;
+        formula->fixed.intercept = true;
+        add_bar(&expansion, root->right, node_is(root->right, NODE_OPERATOR, "|"));
+    } else {
+        expand_predictor(expansion, &formula->fixed, root->right, ADDED);
+    }
+    if (!formula->random_count)
+        refuse(arena, "the formula has no group effects. Add some, as in y ~ x + (1 | g), where "
+                      "the column g says which group each row is in.");
+    return formula;
+}
+
+const Formula *formula_parse_one_sided(Arena *arena, const char *text, const char *setting) {
+    text += strspn(text, " \t\r\n");
+    const Node *root = syntax_parse(arena, text + (*text == '~'), setting);
+    if (node_is(root, NODE_OPERATOR, "~"))
+        refuse(arena, "the %s has no response, and one ~. Write it as ~ %.*s.", setting,
+               SOURCE(root->right));
+    Formula *formula = TAKE(arena, Formula, 1);
+    const Expansion expansion = {.arena = arena, .setting = setting, .formula = formula};
+    expand_predictor(expansion, &formula->fixed, root, ADDED);
+    return formula;
+}
+
+static bool any_contains(const Node *const *nodes, size_t count, const Node *part) {
+    for (size_t k = 0; k < count; k++)
+        if (node_contains(nodes[k], part))
+            return true;
+    return false;
+}
+
+static bool predictor_uses(const Predictor *predictor, const Node *part) {
+    return any_contains(predictor->variables, predictor->variable_count, part) ||
+           any_contains(predictor->offsets, predictor->offset_count, part);
+}
+
+bool formula_uses(const Formula *formula, const Node *part) {
+    for (size_t k = 0; k < formula->random_count; k++) {
+        const RandomTerm *random = &formula->random[k];
+        if (predictor_uses(random->effects, part) ||
+            any_contains(random->factors, random->factor_count, part))
+            return true;
+    }
+    return predictor_uses(&formula->fixed, part);
 }

@@ -1,49 +1,43 @@
 /* lme4's formulas, expanded into terms as R expands them. Needs neither the host nor the data. */
 #pragma once
 
-#include <stdint.h>
-
 #include "formula/syntax.h"
+#include "formula/terms.h"
 
 enum {
-    FORMULA_MAX_VARIABLES = 256,
-    FORMULA_MAX_TERMS = 500,
     FORMULA_MAX_OFFSETS = 8,
     FORMULA_MAX_EFFECTS = 6 /* of a group */
 };
 
-/* A main effect or an interaction: a set of variables. */
-typedef struct {
-    uint64_t bits[FORMULA_MAX_VARIABLES / 64];
-} Term;
-
-typedef struct {
-    Term *items;
-    size_t count;
-} Terms;
-
-/* The fixed part, or the left side of one bar. */
+/* The fixed part, or one side of a bar. */
 typedef struct {
     bool intercept;
-    bool correlated; /* (x | g) rather than (x || g) */
-    Terms terms;     /* main effects first, then pairs, and so on */
-    size_t variable_count;
+    Terms terms; /* main effects first, then pairs, and so on */
+    size_t variable_count, offset_count;
     const Node *variables[FORMULA_MAX_VARIABLES]; /* in order of first mention */
+    const Node *offsets[FORMULA_MAX_OFFSETS];
 } Predictor;
 
+/* (effects | a:b). A bar with several groupings, such as (x | a/b), gives one for each. */
 typedef struct {
-    const Node *response;
-    const Node *group; /* the right side of every bar */
+    const Predictor *effects;
+    bool correlated; /* (x | g) rather than (x || g) */
+    size_t factor_count;
+    const Node **factors; /* each combination of their levels is a group */
+} RandomTerm;
+
+typedef struct {
+    const Node *response; /* NULL in a one-sided formula */
     Predictor fixed;
-    size_t random_count, offset_count;
-    Predictor random[FORMULA_MAX_EFFECTS];
-    const Node *offsets[FORMULA_MAX_OFFSETS];
+    size_t random_count;
+    RandomTerm *random;
+    const Node *bare_bar; /* the right side, if it is a bar without brackets, as in y ~ x | g */
 } Formula;
 
-/* The formula lives in the arena. NULL if it is refused, with the reason in arena->message. */
+/* Both refuse what they cannot read. A one-sided formula, such as ~ x, has fixed effects only, and
+ * `setting` names it in messages. */
 const Formula *formula_parse(Arena *arena, const char *text);
+const Formula *formula_parse_one_sided(Arena *arena, const char *text, const char *setting);
 
-bool term_has(const Term *term, size_t variable);
-/* Whether a factor in a term is coded against its baseline: so it is, if the term without it is
- * empty or lies within an earlier term. Otherwise each of its levels gets a column. */
-bool term_has_margin(const Predictor *predictor, size_t term, size_t variable);
+/* Whether `part` occurs to the right of the ~. */
+bool formula_uses(const Formula *formula, const Node *part);

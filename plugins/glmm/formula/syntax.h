@@ -10,7 +10,8 @@ typedef enum {
     NODE_NAME,
     NODE_STRING,
     NODE_BRACKETS, /* (left) */
-    NODE_CALL,     /* word(left) or word(left, right) */
+    NODE_CALL,     /* word(left), where left is the first argument */
+    NODE_ARGUMENT, /* word = left, or left alone; right is the next argument, or NULL */
     NODE_SIGN,     /* word right */
     NODE_OPERATOR  /* left word right */
 } NodeKind;
@@ -27,8 +28,11 @@ typedef struct Node {
 /* For a message that quotes a node: printf("%.*s", SOURCE(node)). */
 #define SOURCE(node) ((node)->length < 200 ? (node)->length : 200), (node)->source
 
-const Node *syntax_parse(Arena *arena, const char *text);
+/* `setting` names the text in messages: "formula", "subset". */
+const Node *syntax_parse(Arena *arena, const char *text, const char *setting);
 
+/* What is inside any brackets around the node. */
+const Node *node_unbracketed(const Node *node);
 bool node_is(const Node *node, NodeKind kind, const char *word);
 /* Whether two trees are the same, however they were spaced and quoted. */
 bool nodes_equal(const Node *a, const Node *b);

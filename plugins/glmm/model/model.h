@@ -6,8 +6,9 @@
  * the correlations of each block, and then sigma or shape. */
 #pragma once
 
-#include "design/design.h"
-#include "design/response.h"
+#include "design/frame.h"
+#include "family/family.h"
+#include "support/regression.h"
 
 enum { MAX_EFFECTS = FORMULA_MAX_EFFECTS };
 
@@ -31,7 +32,7 @@ typedef struct Kernel Kernel;
 
 typedef struct {
     Arena arena;
-    const Formula *formula;
+    Frame frame;
 
     /* The data, in the user's order. */
     size_t rows;
@@ -72,13 +73,6 @@ static inline const double *row_x(const Model *model, const double *row) {
 /* Where in theta the correlation of effects i > j of a block is. */
 static inline size_t correlation_index(const EffectBlock *block, size_t i, size_t j) {
     return block->correlations + i * (i - 1) / 2 + j;
-}
-
-static inline double dot(const double *a, const double *b, size_t count) {
-    double sum = 0;
-    for (size_t k = 0; k < count; k++)
-        sum += a[k] * b[k];
-    return sum;
 }
 
 /* Which way a count's eta may run off with no loss of likelihood: +1, -1, or 0 for neither. */

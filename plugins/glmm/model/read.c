@@ -1,33 +1,38 @@
 #include "model/read.h"
 
+#include <string.h>
+
+#include "diagnose/diagnose.h"
 #include "model/pack.h"
 
-static const double *read_offsets(const Data *data, const Formula *formula) {
-    double *sum = TAKE(data->arena, double, data->setup->rows);
-    for (size_t k = 0; k < formula->offset_count; k++) {
-        const Variable offset = variable_read(data, formula->offsets[k], MLVB_COLUMN_NUMBERS);
-        for (size_t i = 0; i < data->setup->rows; i++)
-            sum[i] += offset.values[i];
-    }
-    return sum;
+static Family read_family(Arena *arena, mlvb_setup *setup) {
+    const char *family = setup->setting(setup, "family");
+    if (!family)
+        family = frame_guess_family(arena, setup);
+    const char *link = setup->setting(setup, "link");
+    if (strcmp(family, "binomial") == 0)
+        return link && strcmp(link, "probit") == 0 ? FAMILY_PROBIT : FAMILY_LOGIT;
+    if (link)
+        refuse(arena, "link=%s is for family=binomial, not %s. Leave the link out.", link, family);
+    if (strcmp(family, "poisson") == 0)
+        return FAMILY_POISSON;
+    return strcmp(family, "negbinomial") == 0 ? FAMILY_NEGBINOMIAL : FAMILY_GAUSSIAN;
 }
 
-static void read_effects(Model *model, const Data *data) {
-    for (size_t k = 0; k < model->formula->random_count; k++) {
-        const Predictor *predictor = &model->formula->random[k];
-        design_add(&model->random, data, predictor);
-        const size_t q = model->random.count;
-        if (q > MAX_EFFECTS)
-            refuse(data->arena,
-                   "the formula gives each group %zu effects, and the limit is %d. Drop some from "
-                   "the left of the |.",
-                   q, MAX_EFFECTS);
-        while (model->q < q) {
-            const size_t count = predictor->correlated ? q - model->q : 1;
-            model->blocks[model->block_count++] = (EffectBlock){.first = model->q, .count = count};
-            model->q += count;
-        }
-    }
+static Support support_of(Family family) {
+    if (is_binomial(family))
+        return SUPPORT_TRIALS;
+    return family == FAMILY_GAUSSIAN ? SUPPORT_REAL : SUPPORT_COUNT;
+}
+
+static void take_grouping(Model *model, const Grouping *grouping) {
+    model->grouping = grouping->groups;
+    model->random = grouping->effects;
+    model->q = grouping->effects.count;
+    model->block_count = grouping->block_count;
+    for (size_t k = 0; k < grouping->block_count; k++)
+        model->blocks[k] =
+            (EffectBlock){.first = grouping->blocks[k].first, .count = grouping->blocks[k].count};
     model->intercept_only = model->q == 1 && model->random.columns[0].count == 0;
 }
 
@@ -40,36 +45,26 @@ static void lay_out_theta(Model *model) {
     model->parameters = next + has_dispersion(model->family);
 }
 
-/* What the data cannot say about the variances. */
-static void check_groups(const Model *model, const Data *data) {
-    const Node *group = model->formula->group;
-    if (group_count(model) < 2)
-        refuse(data->arena,
-               "'%.*s' is the same in every row, but a mixed model needs at least two groups.",
-               SOURCE(group));
-    const bool binary = is_binomial(model->family) && !model->response.trials;
-    if (group_count(model) == model->rows && (binary || has_dispersion(model->family)))
-        data->setup->warn(data->setup,
-                          arena_printf(data->arena,
-                                       "every row is a group of its own, so the data can hardly "
-                                       "tell the group effects from the noise, and the prior "
-                                       "decides. Check that '%.*s' is the right column.",
-                                       group->length, group->source));
-}
-
-void model_read(Model *model, const Data *data) {
-    const Formula *formula = model->formula;
-    model->rows = data->setup->rows;
-    if (!model->rows)
-        refuse(data->arena, "glmm needs data. Give a file with --data.");
-    model->response = response_read(data, formula->response);
-    model->family = model->response.family;
-    design_add(&model->fixed, data, &formula->fixed);
+void model_read(Model *model, mlvb_setup *setup) {
+    Arena *arena = &model->arena;
+    model->family = read_family(arena, setup);
+    model->frame = frame_read(arena, setup, support_of(model->family));
+    const Frame *frame = &model->frame;
+    if (frame->grouping_count > 1)
+        refuse(arena,
+               "the formula groups by both '%s' and '%s', but crossed or nested grouping is not "
+               "supported. Group by one, and make the other a fixed effect.",
+               frame->groupings[0].name, frame->groupings[1].name);
+    if (frame->zero || frame->dispersion || frame->weights)
+        refuse(arena, "this family takes no ziformula, dispformula or weights. Leave them out.");
+    const char *residual = model->family == FAMILY_GAUSSIAN ? "sigma" : "shape";
+    diagnose(arena, setup, frame, has_dispersion(model->family) ? residual : NULL);
+    model->rows = frame->rows;
+    model->response = frame->response;
+    model->fixed = frame->fixed;
     model->p = model->fixed.count;
-    read_effects(model, data);
-    model->offsets = read_offsets(data, formula);
-    model->grouping = variable_read_group(data, formula->group);
-    check_groups(model, data);
+    model->offsets = frame->fixed.offsets;
+    take_grouping(model, frame->groupings);
     lay_out_theta(model);
     model_pack(model);
 }

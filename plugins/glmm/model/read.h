@@ -4,4 +4,4 @@
 #include "model/model.h"
 
 /* Reads the data that the formula names, and packs them. */
-void model_read(Model *model, const Data *data);
+void model_read(Model *model, mlvb_setup *setup);

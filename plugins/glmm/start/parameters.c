@@ -53,7 +53,7 @@ static void declare_coefficients(const Declarer *declarer) {
 static void declare_covariance(const Declarer *declarer) {
     const Model *model = declarer->model;
     Arena *arena = &declarer->model->arena;
-    const char *group = variable_name(arena, model->formula->group);
+    const char *group = model->frame.groupings[0].name;
     const DesignColumn *effects = model->random.columns;
     for (size_t k = 0; k < model->q; k++)
         declare(declarer, model->p + k,

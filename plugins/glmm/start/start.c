@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "model/mode.h"
-#include "start/regression.h"
 
 enum { MOST_ROUNDS = 12 };
 
@@ -84,7 +83,7 @@ static void add_group(const Fit *fit, const Group *group, Totals *totals) {
     memset(fit->cross, 0, model->p * model->q * sizeof *fit->cross);
     for (size_t r = 0; r < group->count; r++) {
         const double *row = group->rows + r * model->row_width;
-        const double *x = regression_centre(&fit->regression, row);
+        const double *x = regression_centre(&fit->regression, row_x(model, row));
         const RowFit row_fit = fit->rows[r].fit;
         regression_add(&fit->regression, x, row_fit.weight, row_fit.score);
         for (size_t k = 0; k < model->q; k++)
@@ -197,8 +196,7 @@ Start find_start(Model *model, const Survey *survey) {
         .model = model,
         .survey = survey,
         .start = {TAKE(arena, double, model->parameters), TAKE(arena, double, model->parameters)},
-        .regression =
-            regression_new(model, ROW_Z + model->q, model->p, model->formula->fixed.intercept),
+        .regression = packed_regression(model, ROW_Z + model->q, model->p, model->fixed.intercept),
         .rows = TAKE(arena, ModeRow, model->largest_group),
         .cross = TAKE(arena, double, model->p * model->q),
         .line = TAKE(arena, double, model->p)};

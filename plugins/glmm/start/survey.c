@@ -2,11 +2,6 @@
 
 #include <math.h>
 
-#include "start/regression.h"
-
-/* The share of a column's variance that the earlier ones must leave unexplained. */
-#define COLLINEAR 1e-11
-
 /* The link of the response, moved off the ends of its range, less the offset. */
 static double linked(Family family, double y, double weight, double offset) {
     if (family == FAMILY_GAUSSIAN)
@@ -31,64 +26,46 @@ static void measure_response(Model *model, Survey *survey) {
     }
     survey->spread = model->family == FAMILY_GAUSSIAN ? sqrt(squares / (double)model->rows) : 1;
     if (!(survey->spread > 1e-12 * fabs(survey->level) && survey->spread > 1e-50))
-        refuse(&model->arena,
-               "the response '%.*s' hardly varies or not at all, so there is nothing to fit. Check "
-               "the column, or centre and rescale it.",
-               SOURCE(model->formula->response));
+        refuse(
+            &model->arena,
+            "the response '%.200s' hardly varies or not at all, so there is nothing to fit. Check "
+            "the column, or centre and rescale it.",
+            model->response.name);
 }
 
-const char *leading_columns(Arena *arena, const DesignColumn *columns, const double *size,
-                            size_t count) {
-    double largest = 0;
-    for (size_t j = 0; j < count; j++)
-        largest = fmax(largest, fabs(size[j]));
-    const char *list = "";
-    for (size_t j = 0, listed = 0; j < count; j++) {
-        if (!(fabs(size[j]) > 1e-4 * largest))
-            continue;
-        if (listed == 8)
-            return arena_printf(arena, "%s and others", list);
-        list = arena_printf(arena, "%s%s'%s'", list, listed++ ? ", " : "", columns[j].name);
-    }
-    return list;
-}
-
-static _Noreturn void refuse_collinear(Arena *arena, const Regression *regression,
-                                       const DesignColumn *columns, size_t culprit) {
-    for (size_t j = 0; j < culprit; j++) {
-        const double *line = regression->matrix + j * regression->size;
-        regression->vector[j] *= sqrt(dot(line, line, j + 1));
-    }
-    const char *others = leading_columns(arena, columns, regression->vector, culprit);
-    if (!*others)
-        refuse(arena,
-               "the model's column '%.200s' is the same in every row, so its effect cannot be "
-               "estimated. Drop that term, or merge levels that never occur together.",
-               columns[culprit].name);
-    refuse(arena,
-           "the model's column '%.200s' is collinear with %s, so their effects cannot be told "
-           "apart. Drop one of those terms; if they are powers or products, centre the variables.",
-           columns[culprit].name, others);
+/* A running mean, which is exact for a constant column. */
+Regression packed_regression(Model *model, size_t first, size_t count, bool intercept) {
+    const Regression regression = regression_new(&model->arena, count);
+    double total = 0;
+    for (const Group *group = model->groups; group < model->groups + group_count(model); group++)
+        for (size_t r = 0; r < group->count && intercept; r++) {
+            const double *row = group->rows + r * model->row_width;
+            if (row[ROW_WEIGHT] == 0)
+                continue;
+            total += row[ROW_WEIGHT];
+            const double share = row[ROW_WEIGHT] / total;
+            for (size_t j = 1; j < count; j++)
+                regression.centre[j] += share * (row[first + j] - regression.centre[j]);
+        }
+    return regression;
 }
 
 /* The factored regression of the linked response on some columns. */
 static Regression regress(Model *model, const DesignColumn *columns, size_t first, size_t count) {
-    const Regression regression = regression_new(model, first, count, count && !columns->count);
+    const Regression regression = packed_regression(model, first, count, count && !columns->count);
     for (const Group *group = model->groups; group < model->groups + group_count(model); group++)
         for (size_t r = 0; r < group->count; r++) {
             const double *row = group->rows + r * model->row_width;
             const double weight = row[ROW_WEIGHT];
-            regression_add(&regression, regression_centre(&regression, row), weight,
+            regression_add(&regression, regression_centre(&regression, row + first), weight,
                            weight * linked(model->family, row[ROW_Y], weight, row[ROW_OFFSET]));
         }
-    for (size_t j = 0; j < count; j++)
-        if (!(regression.matrix[j * count + j] < 1e250))
-            refuse(&model->arena,
-                   "the model's column '%.200s' is too large. Rescale its variables.",
-                   columns[j].name);
-    const size_t independent = regression_factor(&regression, COLLINEAR);
+    const size_t independent = regression_factor(&regression, 0);
     if (independent < count)
-        refuse_collinear(&model->arena, &regression, columns, independent);
+        refuse(&model->arena,
+               "the model's column '%.200s' is nearly collinear with earlier ones. Drop it, or "
+               "centre the variables.",
+               columns[independent].name);
     return regression;
 }
 
@@ -114,24 +91,18 @@ static void survey_block(Model *model, const EffectBlock *block, double spread, 
  * falls to 0, and there is no posterior. */
 static void require_noise(Model *model, const Survey *survey) {
     double residual = 0;
-    double within = 0;
     for (const Group *group = model->groups; group < model->groups + group_count(model); group++)
         for (size_t r = 0; r < group->count; r++) {
             const double *row = group->rows + r * model->row_width;
             const double y = row[ROW_Y] - row[ROW_OFFSET];
             residual = fmax(residual, fabs(y - dot(row_x(model, row), survey->theta, model->p)));
-            within = fmax(within, fabs(y - (group->rows[ROW_Y] - group->rows[ROW_OFFSET])));
         }
     if (residual < 1e-10 * survey->spread)
-        refuse(&model->arena,
-               "the fixed effects give the response '%.*s' exactly, so there is no noise to model. "
-               "Drop the term that it was computed from.",
-               SOURCE(model->formula->response));
-    if (within == 0 && model->largest_group > 1 && model->random.columns[0].count == 0)
-        refuse(&model->arena,
-               "the response '%.*s' never varies within a group, so there is no noise to model. "
-               "Check the response and the grouping column.",
-               SOURCE(model->formula->response));
+        refuse(
+            &model->arena,
+            "the fixed effects give the response '%.200s' exactly, so there is no noise to model. "
+            "Drop the term that it was computed from.",
+            model->response.name);
 }
 
 Survey survey_data(Model *model) {
@@ -139,7 +110,7 @@ Survey survey_data(Model *model) {
                      .theta = TAKE(&model->arena, double, model->parameters)};
     measure_response(model, &survey);
     /* Without an intercept, the other effects must also carry the response's level. */
-    const double spread = hypot(survey.spread, model->formula->fixed.intercept ? 0 : survey.level);
+    const double spread = hypot(survey.spread, model->fixed.intercept ? 0 : survey.level);
 
     const Regression fixed = regress(model, model->fixed.columns, ROW_Z + model->q, model->p);
     regression_solve(&fixed);

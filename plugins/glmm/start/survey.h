@@ -15,9 +15,8 @@ typedef struct {
     double *theta;
 } Survey;
 
-/* Refuses collinear columns, and a Gaussian response that has no noise. */
+/* Refuses a Gaussian response that has no noise. */
 Survey survey_data(Model *model);
 
-/* The names of the columns whose `size` is not negligible beside the largest, in a list. */
-const char *leading_columns(Arena *arena, const DesignColumn *columns, const double *size,
-                            size_t count);
+/* An empty regression on row[first], ... row[first + count - 1] of the packed rows. */
+Regression packed_regression(Model *model, size_t first, size_t count, bool intercept);

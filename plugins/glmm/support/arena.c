@@ -56,10 +56,17 @@ char *arena_printf(Arena *arena, const char *format, ...) {
     return text;
 }
 
-void arena_free(Arena *arena) {
-    while (arena->blocks) {
-        struct Block *next = arena->blocks->next;
-        free(arena->blocks);
-        arena->blocks = next;
+void arena_release(Arena *arena, ArenaMark mark, const void *kept) {
+    struct Block **link = &arena->blocks;
+    while (*link != mark) {
+        struct Block *block = *link;
+        if (block->bytes == kept) {
+            link = &block->next;
+        } else {
+            *link = block->next;
+            free(block);
+        }
     }
 }
+
+void arena_free(Arena *arena) { arena_release(arena, NULL, NULL); }

@@ -23,6 +23,12 @@ _Noreturn void refuse(Arena *arena, const char *format, ...) PRINTF_FORMAT;
 void *arena_take(Arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
 char *arena_printf(Arena *arena, const char *format, ...) PRINTF_FORMAT;
 
+/* Working memory is given back early: `arena_release` frees all that was taken since the mark,
+ * but for the block `kept`, which may be NULL. */
+typedef const struct Block *ArenaMark;
+static inline ArenaMark arena_mark(const Arena *arena) { return arena->blocks; }
+void arena_release(Arena *arena, ArenaMark mark, const void *kept);
+
 void arena_free(Arena *arena);
 
 #define TAKE(arena, type, count) ((type *)arena_take(arena, count, sizeof(type)))

@@ -117,6 +117,12 @@ static inline const double *mlvb_numbers(mlvb_setup *setup, const char *name) {
     return column ? column->values : NULL;
 }
 
+/* The whole number that x is but for rounding error, as 0.07 * 100 is 7; otherwise x. */
+static inline double mlvb_snap(double x) {
+    const double whole = round(x);
+    return fabs(x - whole) <= 1e-9 + 1e-14 * fabs(x) ? whole + 0.0 : x;
+}
+
 /* The same, refusing any that is not 0, 1, 2, ... */
 static inline const double *mlvb_counts(mlvb_setup *setup, const char *name) {
     const int32_t as = mlvb_takes_notes(setup) ? MLVB_COLUMN_COUNTS : MLVB_COLUMN_NUMBERS;

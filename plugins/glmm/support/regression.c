@@ -1,35 +1,15 @@
-#include "start/regression.h"
+#include "support/regression.h"
 
 #include <math.h>
 #include <string.h>
 
-/* A running mean, which is exact for a constant column. */
-static void find_centre(const Regression *regression, const Model *model) {
-    double total = 0;
-    for (const Group *group = model->groups; group < model->groups + group_count(model); group++)
-        for (size_t r = 0; r < group->count; r++) {
-            const double *row = group->rows + r * model->row_width;
-            if (row[ROW_WEIGHT] == 0)
-                continue;
-            total += row[ROW_WEIGHT];
-            const double share = row[ROW_WEIGHT] / total;
-            for (size_t j = 1; j < regression->size; j++)
-                regression->centre[j] +=
-                    share * (row[regression->first + j] - regression->centre[j]);
-        }
-}
-
-Regression regression_new(Model *model, size_t first, size_t size, bool intercept) {
-    double *memory = TAKE(&model->arena, double, size *(size + 3));
-    const Regression regression = {.size = size,
-                                   .first = first,
-                                   .centre = memory,
-                                   .vector = memory + size,
-                                   .work = memory + 2 * size,
-                                   .matrix = memory + 3 * size};
-    if (intercept)
-        find_centre(&regression, model);
-    return regression;
+Regression regression_new(Arena *arena, size_t size) {
+    double *memory = TAKE(arena, double, size *(size + 3));
+    return (Regression){.size = size,
+                        .centre = memory,
+                        .vector = memory + size,
+                        .work = memory + 2 * size,
+                        .matrix = memory + 3 * size};
 }
 
 void regression_clear(const Regression *regression) {
@@ -37,9 +17,16 @@ void regression_clear(const Regression *regression) {
     memset(regression->vector, 0, regression->size * sizeof(double));
 }
 
+void regression_clear_column(const Regression *regression, size_t column) {
+    for (size_t j = 0; j < regression->size; j++) {
+        regression->matrix[column * regression->size + j] = 0;
+        regression->matrix[j * regression->size + column] = 0;
+    }
+}
+
 const double *regression_centre(const Regression *regression, const double *row) {
     for (size_t j = 0; j < regression->size; j++)
-        regression->work[j] = row[regression->first + j] - regression->centre[j];
+        regression->work[j] = row[j] - regression->centre[j];
     return regression->work;
 }
 
@@ -47,6 +34,8 @@ void regression_add(const Regression *regression, const double *restrict x, doub
                     double score) {
     const size_t size = regression->size;
     for (size_t i = 0; i < size; i++) {
+        if (x[i] == 0)
+            continue;
         double *restrict line = regression->matrix + i * size;
         const double weighted = weight * x[i];
         for (size_t j = 0; j <= i; j++)
@@ -80,7 +69,11 @@ static void solve_lower(const Regression *regression, size_t count, double *x) {
 }
 
 size_t regression_factor(const Regression *regression, double tolerance) {
-    for (size_t i = 0; i < regression->size; i++) {
+    return regression_factor_from(regression, 0, tolerance);
+}
+
+size_t regression_factor_from(const Regression *regression, size_t first, double tolerance) {
+    for (size_t i = first; i < regression->size; i++) {
         double *line = regression->matrix + i * regression->size;
         solve_lower(regression, i, line);
         const double pivot = line[i] - dot(line, line, i);
@@ -92,6 +85,11 @@ size_t regression_factor(const Regression *regression, double tolerance) {
         line[i] = sqrt(pivot);
     }
     return regression->size;
+}
+
+double regression_length(const Regression *regression, size_t column) {
+    const double *line = regression->matrix + column * regression->size;
+    return sqrt(dot(line, line, column + 1));
 }
 
 double regression_solve(const Regression *regression) {
