@@ -1,15 +1,31 @@
 #include <string.h>
 
 #include "fuzz/target.h"
+#include "glmm/framed.h"
 #include "glmm/parse.h"
 #include "support/text.h"
 
+static const char table[] = "resp,k,n,y,the y,x,z,t,a,b,flag,g,id\n"
+                            "no,1,4,0.5,2,-1,0.2,1,p,u,TRUE,1,1\n"
+                            "yes,0,2,1.5,3,2,0.7,2,q,u,FALSE,1,2\n"
+                            "no,3,3,-2,5,0.5,1.1,3,r,v,TRUE,1,3\n"
+                            "yes,2,7,3.5,1,3,0.4,4,p,v,TRUE,2,1\n"
+                            "yes,5,6,0.1,8,1,2.5,5,q,v,FALSE,2,2\n"
+                            "no,0,1,2.2,4,4,1.9,6,r,u,FALSE,2,3\n"
+                            "no,1,9,-1.1,7,0,0.9,7,p,u,TRUE,3,1\n"
+                            "yes,4,5,0.7,6,-2,1.4,8,q,v,FALSE,3,2\n";
+
 static const char *const samples[] = {
-    "resp ~ age + smoke + (1 | id)",
-    "cbind(k, n - k) ~ 0 + factor(period) + (1 | herd)",
-    "y ~ a * b * c - a:b + offset(log(t)) + (x || g)",
+    "resp ~ x + flag + (1 | id)",
+    "cbind(k, n - k) ~ 0 + factor(t %% 3) + (1 | g)",
+    "k | trials(n) ~ a * b * x - a:b + offset(log(t)) + (x || g)",
     "`the y` ~ I(x^2 / 1.5e1) + scale(z):a - 1 + (1 + x | g)",
-    "y ~ (a + b):c + (1 | g) + (0 + x | g)",
+    "y ~ (a + b):x + (1 | g/b) + (0 + dummy(a, 'q') | id)",
+    "y ~ poly(x, 2) + ns(z, df = 3) + bs(t, knots = c(2, 4)) + diag(x | g)",
+    "y ~ ordered(a) + relevel(b, ref = 'v') %in% interaction(a, flag) + (1 | g:id)",
+    "y ~ I(a %in% c('p', 'q') & !flag | t %in% 1:3) + round(sin(pi * x**2), 1) + (1 | g)",
+    "y ~ factor(g, levels = 3:1, labels = c('a', 'b', 'b')) + ifelse(x > 0, x, mean(z)) + (1 | id)",
+    "y ~ 1 | g",
 };
 
 static size_t order_of(const Predictor *predictor, const Term *term) {
@@ -60,6 +76,40 @@ static void check_spacing(Arena *arena, const char *text, const Formula *formula
     text_free(&spaced);
 }
 
+/* Columns have distinct names and finite values, and none is all zeros. */
+static void check_design(const Design *design, size_t rows) {
+    for (size_t j = 0; j < design->count; j++) {
+        double largest = 0;
+        for (size_t i = 0; i < rows; i++) {
+            const double value = design_value(&design->columns[j], i);
+            REQUIRE(isfinite(value));
+            largest = fmax(largest, fabs(value));
+        }
+        REQUIRE(largest > 0);
+        for (size_t k = 0; k < j; k++)
+            REQUIRE(strcmp(design->columns[j].name, design->columns[k].name) != 0);
+    }
+}
+
+/* Reads the table by the formula, under the first support that takes its response. */
+static void check_frame(const char *text) {
+    Framed *framed = framed_try(table_of(table), (Request){.formula = text});
+    if (*framed->refusal) {
+        framed_free(framed);
+        framed = framed_try(table_of(table), (Request){.formula = text, .support = SUPPORT_TRIALS});
+    }
+    const Frame *frame = &framed->frame;
+    check_design(&frame->fixed, frame->rows);
+    for (size_t k = 0; k < frame->grouping_count; k++) {
+        const Grouping *grouping = &frame->groupings[k];
+        REQUIRE(grouping->effects.count >= 1 && grouping->effects.count <= FORMULA_MAX_EFFECTS);
+        check_design(&grouping->effects, frame->rows);
+        for (size_t i = 0; i < frame->rows; i++)
+            REQUIRE(grouping->groups.values[i] < (double)grouping->groups.level_count);
+    }
+    framed_free(framed);
+}
+
 static bool parse(const char *text, size_t length) {
     (void)length;
     Arena arena = {0};
@@ -72,6 +122,7 @@ static bool parse(const char *text, size_t length) {
         for (size_t i = 0; i < formula->random_count; i++)
             check_predictor(formula->random[i].effects);
         check_spacing(&arena, text, formula);
+        check_frame(text);
     }
     const bool accepted = formula != NULL;
     arena_free(&arena);

@@ -5,9 +5,14 @@ foreach(suite fit quadrature setup slots)
   target_link_libraries(glmm.${suite} PRIVATE glmm_fixture)
 endforeach()
 
+# All that comes before the likelihood, linked in directly.
 set(glmm ${PROJECT_SOURCE_DIR}/plugins/glmm)
-file(GLOB parser CONFIGURE_DEPENDS ${glmm}/formula/*.c)
-add_library(glmm_parser STATIC parse.c ${glmm}/support/arena.c ${parser})
-target_include_directories(glmm_parser PUBLIC ${glmm})
-target_link_libraries(glmm_parser PUBLIC mlvb::sdk m)
-target_link_libraries(glmm.formula PRIVATE glmm_parser)
+file(GLOB front CONFIGURE_DEPENDS
+  ${glmm}/formula/*.c ${glmm}/expression/*.c ${glmm}/design/*.c ${glmm}/diagnose/*.c)
+add_library(glmm_front STATIC
+  parse.c framed.c ${front} ${glmm}/support/arena.c ${glmm}/support/regression.c)
+target_include_directories(glmm_front PUBLIC ${glmm})
+target_link_libraries(glmm_front PUBLIC test_common)
+foreach(suite diagnose formula matrix response)
+  target_link_libraries(glmm.${suite} PRIVATE glmm_front)
+endforeach()

@@ -1,10 +1,7 @@
 #include "design/design.h"
 
-#include <mlvb/plugin.h>
-
 #include "design/names.h"
 #include "expression/basis.h"
-#include "expression/factor.h"
 
 /* How one variable enters one term: by the columns of a basis, or by indicators of its levels. */
 typedef struct {
@@ -64,22 +61,6 @@ static void add_term(Design *design, Arena *arena, const Coding *codings, size_t
         design->columns[design->count++] = make_column(arena, codings, count, index);
 }
 
-/* R quotes the codes of a factor and leaves numbers bare, so a slope may not be what is meant. */
-static void doubt_quoted_codes(const Data *data, const Coding *coding, Variable numbers) {
-    if (coding->node->kind != NODE_NAME)
-        return;
-    const mlvb_column *column =
-        data->setup->column(data->setup, coding->node->word, MLVB_COLUMN_EITHER);
-    if (!mlvb_column_has(column, MLVB_TRAIT_QUOTED))
-        return;
-    const size_t distinct = as_factor(data, numbers).level_count;
-    if (distinct < data->rows)
-        data_warn(data,
-                  "'%s' holds numbers in quotes, as R writes a factor, but was read as numbers and "
-                  "given a slope. For an effect of each of its %zu values, write factor(%s).",
-                  coding->node->word, distinct, coding->text);
-}
-
 static Basis read_basis(const Data *data, const Node *node) {
     const Data whole = data_whole(data->arena, data->setup);
     const Basis basis = basis_call(&whole, node);
@@ -100,12 +81,10 @@ static Coding read_coding(const Data *data, const Node *node) {
                "'%.*s' is \"%.100s\" in every row, so its effect cannot be estimated. Drop it "
                "from the formula.",
                SOURCE(node), variable.levels[0]);
-    if (variable.level_count) {
+    if (variable.level_count)
         coding.factor = variable;
-    } else {
+    else
         coding.basis = basis_single(data->arena, variable.values);
-        doubt_quoted_codes(data, &coding, variable);
-    }
     return coding;
 }
 

@@ -2,6 +2,7 @@
 
 #include <mlvb/plugin.h>
 
+#include "design/doubts.h"
 #include "design/names.h"
 #include "design/rank.h"
 #include "expression/evaluate.h"
@@ -82,15 +83,6 @@ static const Design *read_design(const Data *data, const Predictor *predictor, c
     return design;
 }
 
-/* In nlme, y ~ x | g also has a fixed effect of x. */
-static void doubt_bare_bar(const Data *data, const Formula *formula) {
-    if (formula->bare_bar && formula->random[0].effects->terms.count)
-        data_warn(data,
-                  "as in lme4, the formula was read as ~ 1 + (%.*s), whose only fixed effect is "
-                  "the intercept. For others, write it as y ~ x + (1 | g) or y ~ x + (x | g).",
-                  SOURCE(formula->bare_bar));
-}
-
 const char *frame_guess_family(Arena *arena, mlvb_setup *setup) {
     const ArenaMark mark = arena_mark(arena);
     const Specification specification = specification_read(arena, setup);
@@ -105,7 +97,6 @@ Frame frame_read(Arena *arena, mlvb_setup *setup, Support support) {
     const Specification specification = specification_read(arena, setup);
     const Formula *formula = specification.formula;
     const Data data = choose_rows(arena, setup, &specification);
-    doubt_bare_bar(&data, formula);
 
     Frame frame = {.rows = data.rows};
     if (specification.weights)
@@ -125,5 +116,6 @@ Frame frame_read(Arena *arena, mlvb_setup *setup, Support support) {
     Grouping *groupings = TAKE(arena, Grouping, formula->random_count);
     frame.grouping_count = groupings_read(&data, formula, sizes, groupings);
     frame.groupings = groupings;
+    doubt_reading(&data, &specification);
     return frame;
 }
