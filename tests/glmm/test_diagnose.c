@@ -33,6 +33,7 @@ static const struct {
     {{"hit ~ (visit | id)", "visit < 2", BINOMIAL}, "can hardly tell the noise"},
     {{"y ~ (1 | clinic) + (1 | row)", GAUSSIAN}, "the effects of 'row' from sigma"},
     {{"count ~ (1 | id:visit)", POISSON, .residual = "shape"}, "from shape"},
+    {{"y ~ (visit | id) + (0 + ill + ill:visit | id)", GAUSSIAN}, NULL},
     {{"y ~ visit + (visit | id)", "visit < 3", GAUSSIAN}, NULL},
     {{"count ~ (visit | id) + (1 | row)", "visit < 2", POISSON}, NULL},
     {{"count | trials(5) ~ (1 | row)", BINOMIAL}, NULL},

@@ -4,9 +4,6 @@
 
 #include "design/names.h"
 
-/* The share of a column's variance that the earlier ones must leave unexplained. Normal equations
- * resolve little less. */
-#define COLLINEAR 1e-11
 /* A variance this far below the squared mean is rounding error, as in shares that add up to 1. */
 #define CONSTANT 1e-28
 /* Past this a sum of squares may overflow in what is computed from it. */
@@ -66,7 +63,7 @@ static const char *explain(Arena *arena, const Design *design, const Regression 
         arena, leading_names(arena, design->columns, regression->vector, column), column);
     if (*others)
         return arena_printf(arena,
-                            "is collinear with %s, which now carry its effect too (if these are "
+                            "is collinear with %s, which will carry its effect too (if these are "
                             "powers or products, centre the variables)",
                             others);
     if (regression->centre[column] == 0 && design->columns[column].count > 1)
@@ -87,8 +84,7 @@ void design_drop_aliased(const Data *data, Design *design, const double *weights
         if (!reason)
             reason = arena_printf(data->arena, "'%.200s' %s", dropped[j],
                                   explain(data->arena, design, &regression, j));
-        regression_clear_column(&regression, j);
-        regression.matrix[j * count + j] = 1;
+        regression_leave_out(&regression, j);
     }
     design->count = 0;
     for (size_t j = 0; j < count; j++)

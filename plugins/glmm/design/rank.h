@@ -4,6 +4,10 @@
 #include "design/design.h"
 #include "support/regression.h"
 
+/* The share of a column's variance that the earlier ones must leave unexplained. Normal equations
+ * resolve little less. */
+#define COLLINEAR 1e-11
+
 /* An empty regression on the design's columns, centred where that matters. */
 Regression design_regression(const Data *data, const Design *design, const double *weights);
 /* The same, holding X'WX. */

@@ -10,7 +10,7 @@ void diagnose(Arena *arena, mlvb_setup *setup, const Frame *frame, const char *r
     const double *sizes = frame_row_sizes(arena, frame);
     for (size_t k = 0; k < frame->grouping_count; k++) {
         const Grouping *grouping = &frame->groupings[k];
-        check_replication(&data, frame, grouping, residual);
+        check_replication(&data, frame, grouping, sizes, residual);
         check_absorption(&data, &frame->fixed, grouping, sizes);
         check_slopes(&data, grouping, sizes);
         for (size_t earlier = 0; earlier < k; earlier++)

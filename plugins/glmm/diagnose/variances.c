@@ -40,6 +40,10 @@ static double largest_group(const Data *data, Variable groups, const double *tri
     return largest;
 }
 
+static bool is_discrete_choice(Support support) {
+    return support == SUPPORT_TRIALS || support == SUPPORT_ORDINAL;
+}
+
 static bool has_intercept(const Grouping *grouping) {
     for (size_t k = 0; k < grouping->effects.count; k++)
         if (!grouping->effects.columns[k].count)
@@ -47,9 +51,41 @@ static bool has_intercept(const Grouping *grouping) {
     return false;
 }
 
-/* The effects can then fit every row, and so stand in for the noise. lme4 stops here. */
-static void warn_of_saturation(const Data *data, const Grouping *grouping, double rows,
-                               const char *residual) {
+/* The rank of Z, which is the sum of its ranks in the groups. */
+static double rank_of_effects(const Data *data, const Grouping *grouping, const double *sizes) {
+    const size_t q = grouping->effects.count;
+    double *products = TAKE(data->arena, double, grouping->groups.level_count * q * q);
+    Regression regression = regression_new(data->arena, q);
+    for (size_t i = 0; i < data->rows; i++) {
+        regression.matrix = products + (size_t)grouping->groups.values[i] * q * q;
+        regression_add(&regression, design_row(&grouping->effects, i, regression.work), sizes[i], 0);
+    }
+    size_t rank = grouping->groups.level_count * q;
+    for (size_t g = 0; g < grouping->groups.level_count; g++) {
+        regression.matrix = products + g * q * q;
+        for (size_t j = 0; (j = regression_factor_from(&regression, j, COLLINEAR)) < q; j++) {
+            regression_leave_out(&regression, j);
+            rank--;
+        }
+    }
+    return (double)rank;
+}
+
+/* Whether the effects can fit every observation, and so stand in for the noise. Without a residual,
+ * counts have a noise that is known, and each trial of a binomial row is an observation. */
+static bool is_saturated(const Data *data, const Response *response, const Grouping *grouping,
+                         const double *sizes, bool has_residual) {
+    if (!has_residual && !is_discrete_choice(response->support))
+        return false;
+    double observations = 0;
+    for (size_t i = 0; i < data->rows; i++)
+        observations += has_residual ? sizes[i] > 0 : response_trials(response, i);
+    const size_t effects = grouping->groups.level_count * grouping->effects.count;
+    return observations <= (double)effects && observations <= rank_of_effects(data, grouping, sizes);
+}
+
+static void warn_of_saturation(const Data *data, const Grouping *grouping, const char *residual) {
+    const double rows = largest_group(data, grouping->groups, NULL);
     const char *noise = residual ? residual : "the noise";
     if (rows <= 1)
         data_warn(data,
@@ -86,8 +122,7 @@ static void check_variation(const Data *data, const Frame *frame, const Grouping
     const double *levels = levels_to_fit(data, frame);
     if (!levels || !is_constant_within(data, grouping->groups, levels) || is_constant(data, levels))
         return;
-    const Support support = frame->response.support;
-    if (support != SUPPORT_TRIALS && support != SUPPORT_ORDINAL)
+    if (!is_discrete_choice(frame->response.support))
         refuse(data->arena,
                "the response '%.200s' never varies within a group of '%.200s', so there is no "
                "noise to model. Check the response and the grouping column.",
@@ -99,18 +134,11 @@ static void check_variation(const Data *data, const Frame *frame, const Grouping
               frame->response.name, grouping->name, grouping->name);
 }
 
-/* Without a residual, counts and sums of trials have a noise that is known, and one row will do. */
 void check_replication(const Data *data, const Frame *frame, const Grouping *grouping,
-                       const char *residual) {
-    const Response *response = &frame->response;
-    const bool is_discrete_choice =
-        response->support == SUPPORT_TRIALS || response->support == SUPPORT_ORDINAL;
-    const double rows = largest_group(data, grouping->groups, NULL);
-    const double trials = largest_group(data, grouping->groups, response->trials);
-    const double effects = (double)grouping->effects.count;
-    if (residual ? rows <= effects : is_discrete_choice && trials <= effects)
-        warn_of_saturation(data, grouping, rows, residual);
-    if (trials > 1 && has_intercept(grouping))
+                       const double *sizes, const char *residual) {
+    if (is_saturated(data, &frame->response, grouping, sizes, residual != NULL))
+        warn_of_saturation(data, grouping, residual);
+    if (has_intercept(grouping) && largest_group(data, grouping->groups, frame->response.trials) > 1)
         check_variation(data, frame, grouping);
 }
 

@@ -3,9 +3,9 @@
 
 #include "design/frame.h"
 
-/* Groups with no more rows than effects, or whose response never varies. See diagnose.h. */
+/* Groups whose effects can fit all their rows, or whose response never varies. See diagnose.h. */
 void check_replication(const Data *data, const Frame *frame, const Grouping *grouping,
-                       const char *residual);
+                       const double *sizes, const char *residual);
 
 /* A correlated slope whose covariate never varies within a group, or lies far from zero. */
 void check_slopes(const Data *data, const Grouping *grouping, const double *sizes);

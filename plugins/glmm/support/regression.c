@@ -87,6 +87,11 @@ size_t regression_factor_from(const Regression *regression, size_t first, double
     return regression->size;
 }
 
+void regression_leave_out(const Regression *regression, size_t column) {
+    regression_clear_column(regression, column);
+    regression->matrix[column * regression->size + column] = 1;
+}
+
 double regression_length(const Regression *regression, size_t column) {
     const double *line = regression->matrix + column * regression->size;
     return sqrt(dot(line, line, column + 1));

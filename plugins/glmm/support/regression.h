@@ -37,6 +37,8 @@ double regression_information(const Regression *regression, size_t column);
 size_t regression_factor(const Regression *regression, double tolerance);
 /* The same, with the columns before `first` factored already. */
 size_t regression_factor_from(const Regression *regression, size_t first, double tolerance);
+/* Lets the factoring go on past the column at which it stopped, as if that were not there. */
+void regression_leave_out(const Regression *regression, size_t column);
 /* The root of a centred column's sum of squares. Call it after factoring. */
 double regression_length(const Regression *regression, size_t column);
 /* Turns `vector` into the uncentred coefficients; returns their sum of squares under X'WX. */
