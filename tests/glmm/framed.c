@@ -83,20 +83,3 @@ Table *table_of(const char *csv) {
         ck_abort_msg("%s", error.message);
     return table;
 }
-
-void assert_columns(const Design *design, const char *names) {
-    Text text = {0};
-    text_append(&text, "", 0);
-    for (size_t j = 0; j < design->count; j++)
-        text_printf(&text, j ? " %s" : "%s", design->columns[j].name);
-    ck_assert_str_eq(text.data, names);
-    text_free(&text);
-}
-
-void assert_says(const TextList *messages, const char *part) {
-    ck_assert_msg(messages->count == (part != NULL), "%zu messages, not '%s': %s", messages->count,
-                  part ? part : "none",
-                  messages->count ? messages->items[messages->count - 1] : "");
-    if (part)
-        assert_contains(messages->items[0], part);
-}

@@ -143,12 +143,12 @@ START_TEST(doubtful_data_get_a_warning) {
     glmm_free(glmm);
 }
 
-/* Large data are screened on a sample of their groups, which here misses the rare level. */
+/* Large data are screened on a sample of their rows, which here misses the rare level. */
 START_TEST(separation_is_found_among_many_rows) {
     Text csv = {0};
     text_printf(&csv, "y,x,rare,g\n");
     for (int i = 0; i < 45000; i++)
-        text_printf(&csv, "%d,%d,%d,%d\n", i % 3 == 0, i % 7, i == 6 || i == 9 + _i, i / 5);
+        text_printf(&csv, "%d,%d,%d,%d\n", i % 3 == 0, i % 7, i == 66 || i == 69 + _i, i / 5);
     Glmm *glmm = glmm_start(csv.data, "y ~ x + rare + (1 | g)", "");
     ck_assert_uint_eq(glmm->model.warnings.count, _i == 0);
     glmm_free(glmm);

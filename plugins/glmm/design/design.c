@@ -114,7 +114,7 @@ void design_add(Design *design, const Data *data, const Predictor *predictor) {
         for (size_t v = 0; v < predictor->variable_count; v++) {
             if (!term_has(&predictor->terms.items[t], v))
                 continue;
-            if (!known[v].node)
+            if (!known[v].text)
                 known[v] = read_coding(data, predictor->variables[v]);
             const bool has_levels = known[v].factor.level_count > 0;
             const bool contrasted =

@@ -44,10 +44,11 @@ static bool add_target(const Data *data, const Specification *specification,
     const Data whole = data_whole(data->arena, data->setup);
     target.name = column->word;
     if (response->levels) {
-        target.original = evaluate(&whole, column, MLVB_COLUMN_LABELS);
+        const Variable original = evaluate(&whole, column, MLVB_COLUMN_LABELS);
         double *codes = TAKE(data->arena, double, response->level_count);
         for (size_t i = 0; i < data->rows; i++)
-            codes[(size_t)response->y[i]] = target.original.values[data_index(data, i)];
+            codes[(size_t)response->y[i]] = original.values[data_index(data, i)];
+        target.original = original;
         target.codes = codes;
     } else {
         target.original = (Variable){.values = evaluate_numbers(&whole, column)};

@@ -10,7 +10,8 @@
 #include "design/names.h"
 #include "design/rank.h"
 
-enum { MOST_STEPS = 40, SAMPLE_ROWS = 20000 };
+/* A sample takes runs of rows, since every k-th row of a repeating design may be of one level. */
+enum { MOST_STEPS = 40, SAMPLE_ROWS = 20000, RUN_ROWS = 50 };
 
 /* Under separation each step moves some linear predictor by about 1, so one this short ends it. */
 #define SHORT_STEP 0.1
@@ -28,14 +29,18 @@ typedef struct {
     const double *directions;
     Regression regression;
     double *beta, *x;
-    size_t skip; /* every skip-th row takes part */
+    size_t skip; /* every skip-th run of rows takes part */
 } Search;
+
+static size_t next_row(const Search *search, size_t row) {
+    return (row + 1) % RUN_ROWS ? row + 1 : row + 1 + (search->skip - 1) * RUN_ROWS;
+}
 
 /* Only that direction matters, so each row becomes one trial with 1, 0 or half a success. */
 static bool find_step(const Search *search) {
     const Regression *regression = &search->regression;
     regression_clear(regression);
-    for (size_t i = 0; i < search->rows; i += search->skip) {
+    for (size_t i = 0; i < search->rows; i = next_row(search, i)) {
         if (isnan(search->directions[i]))
             continue;
         const double *x = design_row(search->design, i, search->x);
@@ -58,7 +63,7 @@ typedef enum { OVERLAPPING, SEPARATED, UNDECIDED } Verdict;
 static Verdict judge_step(const Search *search) {
     double gain = 0;
     double harm = 0;
-    for (size_t i = 0; i < search->rows; i += search->skip) {
+    for (size_t i = 0; i < search->rows; i = next_row(search, i)) {
         const double direction = search->directions[i];
         if (isnan(direction))
             continue;

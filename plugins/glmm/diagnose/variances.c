@@ -54,11 +54,12 @@ static bool has_intercept(const Grouping *grouping) {
 /* The rank of Z, which is the sum of its ranks in the groups. */
 static double rank_of_effects(const Data *data, const Grouping *grouping, const double *sizes) {
     const size_t q = grouping->effects.count;
-    double *products = TAKE(data->arena, double, grouping->groups.level_count * q * q);
+    double *products = TAKE(data->arena, double, grouping->groups.level_count *q *q);
     Regression regression = regression_new(data->arena, q);
     for (size_t i = 0; i < data->rows; i++) {
         regression.matrix = products + (size_t)grouping->groups.values[i] * q * q;
-        regression_add(&regression, design_row(&grouping->effects, i, regression.work), sizes[i], 0);
+        regression_add(&regression, design_row(&grouping->effects, i, regression.work), sizes[i],
+                       0);
     }
     size_t rank = grouping->groups.level_count * q;
     for (size_t g = 0; g < grouping->groups.level_count; g++) {
@@ -81,7 +82,8 @@ static bool is_saturated(const Data *data, const Response *response, const Group
     for (size_t i = 0; i < data->rows; i++)
         observations += has_residual ? sizes[i] > 0 : response_trials(response, i);
     const size_t effects = grouping->groups.level_count * grouping->effects.count;
-    return observations <= (double)effects && observations <= rank_of_effects(data, grouping, sizes);
+    return observations <= (double)effects &&
+           observations <= rank_of_effects(data, grouping, sizes);
 }
 
 static void warn_of_saturation(const Data *data, const Grouping *grouping, const char *residual) {
@@ -138,7 +140,8 @@ void check_replication(const Data *data, const Frame *frame, const Grouping *gro
                        const double *sizes, const char *residual) {
     if (is_saturated(data, &frame->response, grouping, sizes, residual != NULL))
         warn_of_saturation(data, grouping, residual);
-    if (has_intercept(grouping) && largest_group(data, grouping->groups, frame->response.trials) > 1)
+    if (has_intercept(grouping) &&
+        largest_group(data, grouping->groups, frame->response.trials) > 1)
         check_variation(data, frame, grouping);
 }
 

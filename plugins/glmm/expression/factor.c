@@ -227,6 +227,9 @@ static Variable call_relevel(const Data *data, const Node *call) {
     return recoded(data->arena, data->rows, factor, codes, levels, factor.level_count);
 }
 
+/* Each factor of an interaction takes a few columns of memory, and lengthens every label. */
+enum { MOST_CROSSED = 16 };
+
 /* The first factor varies fastest. Pairs that never occur are dropped whatever `drop` says, as
  * lme4 drops every unused level. */
 static Variable call_interaction(const Data *data, const Node *call) {
@@ -239,9 +242,12 @@ static Variable call_interaction(const Data *data, const Node *call) {
                    SOURCE(argument));
     }
     Variable all = {0};
+    size_t count = 0;
     for (const Node *argument = call->left; argument; argument = argument->right) {
         if (*argument->word)
             continue;
+        if (++count > MOST_CROSSED)
+            refuse(data->arena, "interaction() takes at most %d factors. Use fewer.", MOST_CROSSED);
         const Variable next = evaluate(data, argument->left, MLVB_COLUMN_LABELS);
         all = all.values ? factor_cross(data, next, all, separator, FAST_FIRST) : next;
     }
