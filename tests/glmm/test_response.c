@@ -55,6 +55,25 @@ START_TEST(the_success_is_known_and_told) {
     framed_free(framed);
 }
 
+/* The levels as a data frame orders them, the success, and the warning. */
+static const char *const frames[][4] = {
+    {"treated", "placebo", "placebo"},
+    {"Yes", "no", "Yes"},
+    {"yes", "no", "no", "the factor's second level"},
+    {"case", "control", "control", "the factor's second level"}};
+
+START_TEST(a_data_frame_decides_the_success_unless_it_sorted_by_case) {
+    const GivenColumn columns[] = {{"y", ROWS, (double[]){0, 1, 1, 0}, 2, frames[_i]},
+                                   {"g", ROWS, (double[]){1, 2, 1, 2}, 0, NULL}};
+    Framed *framed = framed_read(table_from_columns(columns, 2, "data", &(Error){0}),
+                                 (Request){.formula = "y ~ (1 | g)", .support = SUPPORT_TRIALS});
+    const Response *response = &framed->frame.response;
+    ck_assert_str_eq(response->levels[1], frames[_i][2]);
+    ck_assert_str_eq(response->levels[(size_t)response->y[0]], frames[_i][0]);
+    assert_says(&framed->warnings, frames[_i][3]);
+    framed_free(framed);
+}
+
 /* ---- Values --------------------------------------------------------------------------------- */
 
 typedef struct {
@@ -129,6 +148,13 @@ static const Reading readings[] = {
      {"3 good", "1 poor", "2 fair", "2 fair"},
      {2, 0, 1, 1},
      .note = "poor\" <"},
+    {"ordered(y)",
+     NULL,
+     SUPPORT_ORDINAL,
+     {"high", "low", "mid", "mid"},
+     {0, 1, 2, 2},
+     .note = "\"high\" < \"low\"",
+     .warning = "alphabetical order"},
     {"ordered(y, levels = c('low', 'mid', 'high'))",
      NULL,
      SUPPORT_ORDINAL,
@@ -283,6 +309,8 @@ START_TEST(a_simulated_response_is_written_as_it_was_read) {
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_success_is_known_and_told, 0, COUNT_OF(pairs));
+    tcase_add_loop_test(tests, a_data_frame_decides_the_success_unless_it_sorted_by_case, 0,
+                        COUNT_OF(frames));
     tcase_add_loop_test(tests, responses_have_the_right_values, 0, COUNT_OF(readings));
     tcase_add_loop_test(tests, rows_of_no_weight_are_left_out, 0, 2);
     tcase_add_test(tests, values_outside_the_support_are_refused);

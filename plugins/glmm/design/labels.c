@@ -97,13 +97,21 @@ static size_t opposite_level(const Data *data, const Node *node, Variable y) {
     return other;
 }
 
+/* A data frame's "Yes" before "no" is the work of a sort that puts capitals first. */
+static bool is_merely_sorted(const Node *node, Variable y, size_t other) {
+    const char *first = y.levels[0];
+    const char *second = y.levels[other];
+    return y.kind == VARIABLE_LABELS ||
+           (node->kind == NODE_NAME && strcmp(first, second) < 0 && strcasecmp(first, second) > 0);
+}
+
 /* An order that the user chose holds, as in R's glm. One that sorting made yields to the words. */
 Variable labels_as_outcome(const Data *data, const Node *node, Variable y) {
     if (y.kind == VARIABLE_LOGICAL)
         return y;
     const size_t other = opposite_level(data, node, y);
     const bool looks_reversed = is_usual_pair(y.levels[other], y.levels[0]);
-    const bool reverse = looks_reversed && y.kind == VARIABLE_LABELS;
+    const bool reverse = looks_reversed && is_merely_sorted(node, y, other);
     const char **levels = TAKE(data->arena, const char *, 2);
     levels[reverse] = y.levels[0];
     levels[!reverse] = y.levels[other];
@@ -141,6 +149,14 @@ static bool is_numbered_in_order(Variable y) {
     return true;
 }
 
+static bool is_alphabetical(Variable y) {
+    for (size_t k = 1; k < y.level_count; k++)
+        if (strcasecmp(y.levels[k - 1], y.levels[k]) > 0 &&
+            strcmp(y.levels[k - 1], y.levels[k]) > 0)
+            return false;
+    return true;
+}
+
 static const char *joined(Arena *arena, Variable y, const char *separator) {
     const char *list = "";
     for (size_t k = 0; k < y.level_count; k++)
@@ -165,5 +181,11 @@ Variable labels_as_scale(const Data *data, const Node *node, Variable y) {
                SOURCE(node), SOURCE(node), joined(data->arena, y, ", "));
     mlvb_note(data->setup, "the categories of '%.*s' are %s.", SOURCE(node),
               joined(data->arena, y, " < "));
+    const bool order_is_written = node->kind == NODE_CALL && node->left->right;
+    if (y.level_count > 2 && !order_is_written && is_alphabetical(y) && !is_numbered_in_order(y))
+        data_warn(data,
+                  "the categories of '%.*s' are taken in alphabetical order. If that is not from "
+                  "lowest to highest, give their order, as in ordered(y, levels = c(...)).",
+                  SOURCE(node));
     return y;
 }
