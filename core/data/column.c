@@ -1,6 +1,7 @@
 #include "data/column.h"
 
 #include <math.h>
+#include <mlvb/plugin.h>
 
 #include "data/amount_column.h"
 #include "data/decimal.h"
@@ -180,18 +181,12 @@ const mlvb_column *column_read(Column *column, int32_t as, const Source *source)
     return NULL;
 }
 
-/* A count that was worked out from a proportion, and saved to 15 digits, is off by less. */
-static const double WHOLE_TOLERANCE = 1e-12;
-
 const mlvb_column *column_read_counts(Column *column, const Source *source) {
     if (!column_read(column, MLVB_COLUMN_NUMBERS, source))
         return NULL;
     double *values = (double *)column->numbers.values;
-    for (size_t row = 0; row < column->numbers.rows; row++) {
-        const double whole = round(values[row]) + 0.0; /* not -0 */
-        if (fabs(values[row] - whole) <= WHOLE_TOLERANCE * fmax(fabs(whole), 1))
-            values[row] = whole;
-    }
+    for (size_t row = 0; row < column->numbers.rows; row++)
+        values[row] = mlvb_snap(values[row]);
     return &column->numbers;
 }
 

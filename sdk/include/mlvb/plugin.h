@@ -117,7 +117,8 @@ static inline const double *mlvb_numbers(mlvb_setup *setup, const char *name) {
     return column ? column->values : NULL;
 }
 
-/* The whole number that x is but for rounding error, as 0.07 * 100 is 7; otherwise x. */
+/* The whole number that x is but for rounding error, as 0.07 * 100 is 7; otherwise x. It
+ * allows for (1 - p) n with p saved to 15 digits and n up to a million. */
 static inline double mlvb_snap(double x) {
     const double whole = round(x);
     return fabs(x - whole) <= 1e-9 + 1e-14 * fabs(x) ? whole + 0.0 : x;
