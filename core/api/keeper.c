@@ -5,17 +5,33 @@
 #include "support/file.h"
 #include "support/machine.h"
 
-static const char checkpoint_name[] = "checkpoint";
-
 /* Little is lost to a crash, and even a large checkpoint costs a fraction of a percent. */
 static const double USUAL_INTERVAL = 30;
 
+static void name_checkpoint(Keeper *keeper, const char *name) {
+    keeper->name = name;
+    keeper->path.length = 0;
+    text_printf(&keeper->path, "%s/%s", keeper->options->out, name);
+}
+
+static bool find_checkpoint(Keeper *keeper, const char *name) {
+    name_checkpoint(keeper, name);
+    return access(keeper->path.data, F_OK) == 0;
+}
+
+static bool is_pending(const Keeper *keeper) { return keeper->name == FOLDER_PENDING_CHECKPOINT; }
+
+/* A pending checkpoint is of the later run, so that is the one to resume. */
 static void claim(Keeper *keeper, Error *error) {
     const Options *options = keeper->options;
-    const bool resumes = options->resume && access(keeper->path.data, F_OK) == 0;
+    const bool found = find_checkpoint(keeper, FOLDER_PENDING_CHECKPOINT) ||
+                       find_checkpoint(keeper, FOLDER_CHECKPOINT);
+    const bool resumes = options->resume && found;
     keeper->folder = folder_claim(options->out, resumes || options->overwrite, error);
     if (keeper->folder && resumes)
         file_read(keeper->path.data, SIZE_MAX, &keeper->stored, error);
+    else if (found)
+        name_checkpoint(keeper, FOLDER_PENDING_CHECKPOINT);
 }
 
 bool keeper_open(Keeper *keeper, const Options *options, Error *error) {
@@ -26,7 +42,7 @@ bool keeper_open(Keeper *keeper, const Options *options, Error *error) {
                FAIL(error, STATUS_USAGE,
                     "--resume, --overwrite, --stan-csv and --checkpoint-seconds need a folder. "
                     "Add --out DIR.");
-    text_printf(&keeper->path, "%s/%s", options->out, checkpoint_name);
+    name_checkpoint(keeper, FOLDER_CHECKPOINT);
     if (options->cluster->rank == 0)
         claim(keeper, error);
     if (!cluster_agree(options->cluster, error))
@@ -39,6 +55,8 @@ bool keeper_open(Keeper *keeper, const Options *options, Error *error) {
 }
 
 void keeper_close(Keeper *keeper) {
+    if (keeper->holds_no_work && is_pending(keeper)) /* so it must not hide the earlier run's */
+        folder_remove(keeper->folder, keeper->name, &(Error){0});
     folder_release(keeper->folder);
     text_free(&keeper->path);
     text_free(&keeper->stored);
@@ -52,8 +70,7 @@ static void schedule(Keeper *keeper) {
 static bool save(Keeper *keeper, Fit *fit, Error *error) {
     Text bytes = {0};
     checkpoint_write(fit, keeper->identity, &bytes);
-    const bool saved =
-        folder_write(keeper->folder, checkpoint_name, bytes.data, bytes.length, error);
+    const bool saved = folder_write(keeper->folder, keeper->name, bytes.data, bytes.length, error);
     text_free(&bytes);
     return saved;
 }
@@ -64,13 +81,24 @@ bool keeper_begin(Keeper *keeper, Fit *fit, const Identity *identity, Error *err
     text_free(&keeper->stored);
     schedule(keeper);
     /* Or a later --resume would find the run that this replaces. */
-    return !replaces || save(keeper, fit, error);
+    keeper->holds_no_work = replaces && save(keeper, fit, error);
+    return !error->status;
 }
 
 void keeper_save(Keeper *keeper, Fit *fit, bool now) {
     if (!keeper->folder || (!now && machine_seconds() < keeper->due))
         return;
     keeper->trouble.status = STATUS_DONE;
-    save(keeper, fit, &keeper->trouble);
+    if (save(keeper, fit, &keeper->trouble))
+        keeper->holds_no_work = false;
     schedule(keeper);
+}
+
+bool keeper_commit(Keeper *keeper, Error *error) {
+    if (!is_pending(keeper))
+        return true;
+    if (!folder_rename(keeper->folder, keeper->name, FOLDER_CHECKPOINT, error))
+        return false;
+    name_checkpoint(keeper, FOLDER_CHECKPOINT);
+    return folder_remove(keeper->folder, "checkpoint.partial", error); /* if that run was killed */
 }

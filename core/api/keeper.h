@@ -7,12 +7,14 @@
 
 typedef struct {
     const Options *options;
-    Folder *folder; /* NULL without --out, and on the other ranks */
-    Text path;      /* of the checkpoint */
-    Text stored;    /* its bytes, if there is one to resume from */
+    Folder *folder;   /* NULL without --out, and on the other ranks */
+    const char *name; /* of the checkpoint */
+    Text path;
+    Text stored; /* its bytes, if there is one to resume from */
     const Identity *identity;
     double due;
-    Error trouble; /* with the last checkpoint */
+    bool holds_no_work; /* the checkpoint is of the fit before its first step */
+    Error trouble;      /* with the last checkpoint */
 } Keeper;
 
 /* Claims the folder, and under --resume reads its checkpoint. Close the keeper even after a
@@ -25,3 +27,6 @@ bool keeper_begin(Keeper *keeper, Fit *fit, const Identity *identity, Error *err
 
 /* Writes a checkpoint if one is due, or `now`. A failure is only noted: the fit can still end. */
 void keeper_save(Keeper *keeper, Fit *fit, bool now);
+
+/* Once the results are in the folder, lets this run's checkpoint replace an earlier run's. */
+bool keeper_commit(Keeper *keeper, Error *error);

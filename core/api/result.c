@@ -103,8 +103,9 @@ static bool write_result(void *context, Error *error) {
     Folder *folder = writing->fit->keeper.folder;
     if (result->shared != writing->fit->shared)
         return FAIL(error, STATUS_USAGE, "mlvb_fit_write was given the result of another fit.");
-    return !folder || result_write(folder, &result->result, &result->info,
-                                   result->shared->options.stan_csv, error);
+    return !folder || (result_write(folder, &result->result, &result->info,
+                                    result->shared->options.stan_csv, error) &&
+                       keeper_commit(&writing->fit->keeper, error));
 }
 
 int mlvb_fit_write(mlvb_fit *fit, const mlvb_result *result, mlvb_error *error) {

@@ -18,7 +18,8 @@ struct Folder {
 
 /* A file rather than the folder itself, which NFS cannot lock. */
 static const char lock_name[] = ".mlvb-lock";
-static const char checkpoint_name[] = "checkpoint";
+const char FOLDER_CHECKPOINT[] = "checkpoint";
+const char FOLDER_PENDING_CHECKPOINT[] = "checkpoint.new";
 static const char *const result_names[] = {"result.json",      "draws.csv",        "trace.csv",
                                            "report.html",      "effects.csv",      "stan.csv",
                                            "calibration.json", "calibration.html", "ranks.csv"};
@@ -82,7 +83,8 @@ Folder *folder_claim(const char *path, bool may_replace, Error *error) {
     bool ok = make_and_open(folder, error) && take_lock(folder, error);
     for (size_t i = 0; ok && !may_replace && i < COUNT_OF(result_names); i++)
         ok = lacks(folder, result_names[i], error);
-    if (ok && (may_replace || lacks(folder, checkpoint_name, error)))
+    if (ok && (may_replace || (lacks(folder, FOLDER_CHECKPOINT, error) &&
+                               lacks(folder, FOLDER_PENDING_CHECKPOINT, error))))
         return folder;
     folder_release(folder);
     return NULL;
@@ -123,6 +125,11 @@ bool folder_remove(Folder *folder, const char *name, Error *error) {
            cannot_replace(folder, name, error);
 }
 
+bool folder_rename(Folder *folder, const char *from, const char *to, Error *error) {
+    return renameat(folder->directory, from, folder->directory, to) == 0 ||
+           cannot_replace(folder, to, error);
+}
+
 bool folder_publish(Folder *folder, const FolderFile *files, size_t count, Error *error) {
     TextList drafts = {0};
     bool ok = true;
@@ -135,9 +142,7 @@ bool folder_publish(Folder *folder, const FolderFile *files, size_t count, Error
     for (size_t i = 0; ok && i < COUNT_OF(result_names); i++)
         ok = folder_remove(folder, result_names[i], error);
     for (size_t i = drafts.count; i-- > 0;) {
-        ok = ok &&
-             (renameat(folder->directory, drafts.items[i], folder->directory, files[i].name) == 0 ||
-              cannot_replace(folder, files[i].name, error));
+        ok = ok && folder_rename(folder, drafts.items[i], files[i].name, error);
         if (!ok)
             unlinkat(folder->directory, drafts.items[i], 0);
     }

@@ -6,6 +6,10 @@
 
 typedef struct Folder Folder;
 
+/* A run that replaces another keeps its checkpoint under the second name until its results are
+ * safely written. */
+extern const char FOLDER_CHECKPOINT[], FOLDER_PENDING_CHECKPOINT[];
+
 /* Makes the folder and its parents, proves it writable and locks it. Unless `may_replace`, it
  * refuses one that holds another run's files. */
 Folder *folder_claim(const char *path, bool may_replace, Error *error);
@@ -14,6 +18,7 @@ void folder_release(Folder *folder);
 
 /* Replaces one file atomically. */
 bool folder_write(Folder *folder, const char *name, const void *bytes, size_t length, Error *error);
+bool folder_rename(Folder *folder, const char *from, const char *to, Error *error);
 /* A file that is not there counts as removed. */
 bool folder_remove(Folder *folder, const char *name, Error *error);
 

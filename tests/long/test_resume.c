@@ -138,15 +138,32 @@ START_TEST(a_full_disk_loses_no_earlier_file) {
     assert_contains(
         expect(1, "cannot write 'run/checkpoint'", shell("ulimit -f 2; " KEPT " --quiet")).out,
         "mu");
-    expect(1, "cannot write 'run/checkpoint'", shell("ulimit -f 2; " FIT " --out run --overwrite"));
+    expect(1, "cannot write 'run/checkpoint.new'",
+           shell("ulimit -f 2; " FIT " --out run --overwrite"));
     expect(0, "", shell("diff -r before run >&2"));
     expect(0, "", shell(KEPT));
     assert_same_results("unbroken", "run");
 }
 
+/* In blocks of 512 bytes: room for the first checkpoint alone, and then for all but the results. */
+START_TEST(an_overwrite_keeps_the_earlier_checkpoint_until_its_results_are_safe) {
+    run_unbroken(7);
+    interrupt(SIGKILL, 1, FIT " --seed 7 --out first --overwrite");
+    const char *room = _i ? "unbroken" : "first";
+    expect(0, "", shell(FIT " --seed 8 --out run && cp -r run before"));
+    expect(1, "cannot write",
+           shell("ulimit -f $(($(wc -c <%s/checkpoint) / 512 + 1)); " FIT
+                 " --seed 7 --out run --overwrite --json >/dev/null",
+                 room));
+    expect(0, "", shell("diff -r -x checkpoint.new before run >&2"));
+    expect(0, "", shell(KEPT));
+    assert_same_results(_i ? "unbroken" : "before", "run");
+    expect(0, "", shell("test ! -e run/checkpoint.new"));
+}
+
 START_TEST(a_closed_pipe_loses_no_result) {
     run_unbroken(7);
-    expect(1, "standard output",
+    expect(1, "standard output: Broken pipe",
            shell("mkfifo pipe; exec 3<>pipe 4>pipe 3<&-; " KEPT " --seed 7 >&4"));
     assert_same_results("unbroken", "run");
 }
@@ -160,5 +177,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_foreign_checkpoint_is_refused_and_left);
     tcase_add_test(tests, two_runs_cannot_write_one_folder);
     tcase_add_test(tests, a_full_disk_loses_no_earlier_file);
+    tcase_add_loop_test(tests, an_overwrite_keeps_the_earlier_checkpoint_until_its_results_are_safe,
+                        0, 2);
     tcase_add_test(tests, a_closed_pipe_loses_no_result);
 }
