@@ -24,14 +24,37 @@ bool float_mode_is_standard(void) {
     return fegetround() == FE_TONEAREST && subnormal * 4 == smallest && fegetexcept() == 0;
 }
 
+/* By a part of glibc's reason. The first that matches is taken. */
+static const struct {
+    const char *sign, *remedy;
+} load_faults[] = {
+    {"undefined symbol", "Link the plugin with the library that has this symbol."},
+    {"not found (required by",
+     "It was built against a newer library than this system has. Rebuild it here, or on the oldest "
+     "system that it must run on."},
+    {"failed to map segment",
+     "Its file system may be mounted noexec, or memory may be short. Copy it to another folder."},
+    {"static TLS", "Rebuild it with -fPIC, and without -ftls-model."},
+    {"executable stack", "Rebuild it without nested functions, and link it with -z noexecstack."},
+    {"ELF class", "It was built for another kind of processor. Rebuild it here."},
+    {"ISA level", "It was built for a newer processor. Rebuild it without -march."},
+};
+
+static const char *remedy_for(const char *path, const char *reason) {
+    for (size_t i = 0; i < COUNT_OF(load_faults); i++)
+        if (strstr(reason, load_faults[i].sign))
+            return load_faults[i].remedy;
+    if (!strstr(reason, "cannot open shared object"))
+        return NULL;
+    /* The file has been read, so if glibc cannot find it, it passed it over as foreign. */
+    return strstr(reason, path) ? "It was built for another kind of processor. Rebuild it here."
+                                : "Install that library.";
+}
+
 static void cannot_open(const char *path, const char *reason, Error *error) {
-    if (strstr(reason, "undefined symbol"))
-        error_set(error, STATUS_FAILED,
-                  "cannot load '%s': %s. Link the plugin with the library that has this symbol.",
-                  path, reason);
-    else if (strstr(reason, "cannot open shared object") && !strstr(reason, path))
-        error_set(error, STATUS_FAILED, "cannot load '%s': %s. Install that library.", path,
-                  reason);
+    const char *remedy = remedy_for(path, reason);
+    if (remedy)
+        error_set(error, STATUS_FAILED, "cannot load '%s': %s. %s", path, reason, remedy);
     else
         error_set(error, STATUS_USAGE,
                   "'%s' is not a shared library for this machine: %s. Give a plugin that was "

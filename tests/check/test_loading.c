@@ -47,6 +47,18 @@ START_TEST(check_names_the_fault) {
     ck_assert_int_eq(outcome.status, faults[_i].status);
 }
 
+/* The first needs a version of glibc that does not exist, and the second is for AArch64 or x86-64,
+ * whichever this machine is not. */
+START_TEST(a_plugin_from_another_system_is_told_so) {
+    static const char *const edits[] = {"LC_ALL=C sed -i 's/GLIBC_2\\./GLIBC_9./g' mine.so",
+                                        "[ $(uname -m) = x86_64 ] && e='\\267' || e='\\076'; "
+                                        "printf $e | dd of=mine.so bs=1 seek=18 conv=notrunc"};
+    ck_assert_int_eq(shell("cp '%s' mine.so && %s", SHIPPED_PLUGIN("gandk"), edits[_i]).status, 0);
+    const Outcome outcome = shell("mlvb fit ./mine.so");
+    assert_contains(outcome.err, _i ? "another kind of processor" : "against a newer library");
+    ck_assert(outcome.status == 1 && !strstr(outcome.err, "-fPIC"));
+}
+
 static const char *text_in(const json_t *array, size_t index, const char *key) {
     return json_string_value(json_object_get(json_array_get(array, index), key));
 }
@@ -96,6 +108,7 @@ START_TEST(info_shows_the_model_as_started) {
 }
 
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_plugin_from_another_system_is_told_so, 0, 2);
     tcase_add_loop_test(tests, check_names_the_fault, 0, COUNT_OF(faults));
     tcase_add_test(tests, list_survives_what_is_on_the_path);
     tcase_add_test(tests, info_shows_what_it_can_without_data);
