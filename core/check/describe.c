@@ -88,6 +88,13 @@ static json_t *describe_methods(const Model *model) {
                      list_traits(estimators, COUNT_OF(estimators)));
 }
 
+static json_t *printables(const TextList *texts) {
+    json_t *array = json_array();
+    for (size_t i = 0; i < texts->count; i++)
+        json_array_append_new(array, printable(texts->items[i]));
+    return array;
+}
+
 void describe_model(const Model *model, json_t *description) {
     json_object_set_new(description, "abilities", describe_abilities(model));
     json_t *parameters = json_array();
@@ -109,9 +116,8 @@ void describe_model(const Model *model, json_t *description) {
         json_array_append_new(summaries,
                               json_pack("{so sf}", "name", printable(model->summary_names.items[k]),
                                         "observed", model->observed[k]));
-    json_t *warnings = json_array();
-    for (size_t i = 0; i < model->warnings.count; i++)
-        json_array_append_new(warnings, printable(model->warnings.items[i]));
+    json_t *warnings = printables(&model->warnings);
+    json_object_set_new(description, "notes", printables(&model->notes));
     const mlvb_model *made = &model->made;
     json_object_update_new(
         description,

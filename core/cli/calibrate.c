@@ -37,7 +37,7 @@ static bool deliver(const Calibration *calibration, Folder *folder, const Option
     } else {
         calibration_print(stdout, calibration);
     }
-    fflush(stdout);
+    flush_output();
     print_warnings(&calibration->warnings);
     const bool written = !folder || calibration_write(folder, calibration, command.data, error);
     text_free(&command);
@@ -56,6 +56,7 @@ static bool run(Session *session, Folder *folder, const Options *options, Error 
                          .team = session->team,
                          .progress = options->quiet ? NULL : show_progress,
                          .context = &meter};
+    print_notes(&session->model.notes);
     print_warnings(&session->model.warnings);
     if (options->max_seconds > 0)
         session->stop.deadline = machine_seconds() + options->max_seconds;

@@ -60,6 +60,19 @@ void print_warnings(const TextList *warnings) {
         print_warning(warnings->items[i]);
 }
 
+void print_notes(const TextList *notes) {
+    for (size_t i = 0; i < notes->count; i++)
+        fprintf(stderr, "mlvb: note: %s\n", notes->items[i]);
+}
+
+/* The errno of the first write to standard output that failed. Later calls overwrite errno. */
+static int output_failure;
+
+void flush_output(void) {
+    if ((fflush(stdout) != 0 || ferror(stdout)) && !output_failure)
+        output_failure = errno ? errno : EIO;
+}
+
 static void print_overview(FILE *out) {
     fputs("Bayesian inference for likelihoods that can only be simulated or are integrals.\n\n"
           "Usage: mlvb COMMAND [OPTION...]\n\nCommands:\n",
@@ -178,10 +191,13 @@ int run_command_line(int argc, char **argv, const Cluster *cluster) {
     mlvb_error error;
     api_call(prepare_and_dispatch, &line, &error);
     options_free(&line.options);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && !*error.message) {
+    flush_output();
+    if (output_failure && !*error.message) {
         error.status = STATUS_FAILED;
-        snprintf(error.message, sizeof error.message, "cannot write to standard output: %s.",
-                 strerror(errno));
+        snprintf(error.message, sizeof error.message, "cannot write to standard output: %s. %s",
+                 strerror(output_failure),
+                 output_failure == EPIPE ? "The program that was reading it has ended."
+                                         : "Free some space, or send it elsewhere.");
     }
     if (*error.message && cluster->rank == 0)
         fprintf(stderr, "mlvb: error: %s\n", error.message);

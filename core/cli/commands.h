@@ -24,6 +24,11 @@ bool command_replay(const Options *options, Error *error);
 /* "mlvb: warning: ..." on standard error. */
 void print_warning(const char *warning);
 void print_warnings(const TextList *warnings);
+/* For a command with no table to put them under. */
+void print_notes(const TextList *notes);
+
+/* Call it straight after printing, so that a failure is reported with its own cause. */
+void flush_output(void);
 
 /* For a command that has printed a result which should not be trusted. */
 static inline bool exit_doubtful(Error *error) { return FAIL(error, STATUS_DOUBTFUL, "%s", ""); }

@@ -44,7 +44,7 @@ static bool deliver(mlvb_fit *fit, mlvb_result *result, bool as_json, Error *err
     if (!text)
         return pass_on(&failure, error);
     fputs(text, stdout);
-    fflush(stdout);
+    flush_output();
     for (size_t i = 0; mlvb_result_warning(result, i); i++)
         print_warning(mlvb_result_warning(result, i));
     return mlvb_fit_write(fit, result, &failure) == MLVB_OK || pass_on(&failure, error);

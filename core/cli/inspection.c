@@ -7,6 +7,11 @@
 #include "cli/commands.h"
 #include "support/memory.h"
 
+static void add_texts(TextList *list, const json_t *texts) {
+    for (size_t i = 0; i < json_array_size(texts); i++)
+        text_list_add(list, "%s", json_string_value(json_array_get(texts, i)));
+}
+
 json_t *run_inspection(const char *plugin, const Options *options,
                        json_t *(*inspect)(const Inspection *, Error *), Error *error) {
     /* The seed is fixed unless given, so that a fault is still there when its author looks. */
@@ -16,9 +21,11 @@ json_t *run_inspection(const char *plugin, const Options *options,
     TextList warnings = {0};
     inspection.table = read_table(options, &warnings, error);
     json_t *result = error->status ? NULL : inspect(&inspection, error);
-    const json_t *own = json_object_get(result, "warnings");
-    for (size_t i = 0; i < json_array_size(own); i++)
-        text_list_add(&warnings, "%s", json_string_value(json_array_get(own, i)));
+    TextList notes = {0};
+    add_texts(&notes, json_object_get(result, "notes"));
+    add_texts(&warnings, json_object_get(result, "warnings"));
+    print_notes(&notes);
+    text_list_free(&notes);
     print_warnings(&warnings);
     text_list_free(&warnings);
     if (inspection.table)

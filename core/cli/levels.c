@@ -46,7 +46,7 @@ static void show(const LevelStudy *study, bool as_json) {
     } else {
         levels_print(stdout, study);
     }
-    fflush(stdout);
+    flush_output();
     print_warnings(&study->warnings);
 }
 

@@ -79,12 +79,14 @@ static bool simulate(Model *model, const Options *options, Error *error) {
         text_list_add(&model->warnings,
                       "The simulated data are in UTF-8, with commas and decimal points. Leave out "
                       "--separator, --decimal and --encoding when you fit them.");
+    print_notes(&model->notes);
     print_warnings(&model->warnings);
     report_theta(&model->space, theta, options);
     Text csv = {0};
     const bool ok = generate_csv(model, theta, options->fit.seed, &csv, error);
     if (ok)
         fwrite(csv.data, 1, csv.length, stdout);
+    flush_output();
     text_free(&csv);
     return ok;
 }
