@@ -94,6 +94,10 @@ static bool open_fit(void *context, Error *error) {
         options_copy(options, opening->options);
     else
         options_init(options, &single_process);
+    if (!keeper_open(&fit->keeper, options, error))
+        return false;
+    const Text *stored = &fit->keeper.stored;
+    options->model.keep_fallbacks = stored->data && checkpoint_kept_fallbacks(stored);
     Session *session = &shared->session;
     if (!session_open_problem(session, opening->problem, options, error))
         return false;
@@ -102,8 +106,7 @@ static bool open_fit(void *context, Error *error) {
     fit->limits = (FitLimits){{options->cluster, options->threads, &session->stop},
                               options->max_samples,
                               options->max_samples || options->max_seconds > 0};
-    return ranks_are_alike(fit, error) && keeper_open(&fit->keeper, options, error) &&
-           begin(fit, error);
+    return ranks_are_alike(fit, error) && begin(fit, error);
 }
 
 mlvb_fit *mlvb_fit_open(const mlvb_problem *problem, const mlvb_options *options,

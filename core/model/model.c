@@ -30,8 +30,8 @@ static void reset(Model *model) {
     text_list_free(&model->notes);
 }
 
-static Setup call_create(Model *model, bool drop_missing, Error *error) {
-    Setup setup = setup_open(model, drop_missing, error);
+static Setup call_create(Model *model, const ModelOptions *options, Error *error) {
+    Setup setup = setup_open(model, options, error);
     model->made = (mlvb_model){.size = sizeof model->made};
 #pragma omp critical(plugin_create)
     {
@@ -42,8 +42,8 @@ static Setup call_create(Model *model, bool drop_missing, Error *error) {
     return setup;
 }
 
-static bool create(Model *model, bool drop_missing, Error *error) {
-    Setup setup = call_create(model, drop_missing, error);
+static bool create(Model *model, const ModelOptions *options, Error *error) {
+    Setup setup = call_create(model, options, error);
     while (setup.found_gaps) {
         reset(model);
         *error = (Error){0};
@@ -53,7 +53,7 @@ static bool create(Model *model, bool drop_missing, Error *error) {
                         "--drop-missing leaves no rows once those that miss '%s' are gone. Leave "
                         "that column out of the model.",
                         table_column_name(model->table, setup.gap_column));
-        setup = call_create(model, drop_missing, error);
+        setup = call_create(model, options, error);
     }
     if (!model->started || error->status)
         return FAIL(error, STATUS_FAILED,
@@ -116,7 +116,7 @@ bool model_start(Model *model, const Plugin *plugin, const ModelOptions *options
     model->closure = options->closure;
     model->setting_values = NEW(const char *, plugin->slots.setting_count);
     return settings_resolve(plugin, &options->settings, model->setting_values, error) &&
-           create(model, options->drop_missing, error) && check_made(model, error) &&
+           create(model, options, error) && check_made(model, error) &&
            prior_assign(&model->space, &options->priors, plugin, model->made.state, error);
 }
 
@@ -126,6 +126,7 @@ void model_free(Model *model) {
         table_free(model->table);
     free(model->observed);
     free(model->setting_values);
+    text_list_free(&model->chosen_values);
     *model = (Model){0};
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     TextList settings; /* KEY=VALUE */
     TextList priors;   /* NAME=DISTRIBUTION */
     bool drop_missing;
+    bool keep_fallbacks; /* the plugin may not choose its own settings */
     int32_t isa;
     void *closure;
 } ModelOptions;
@@ -21,6 +22,7 @@ typedef struct {
     int32_t isa;
     void *closure;
     const char **setting_values; /* of each declared setting; NULL if it has none */
+    TextList chosen_values;      /* those that the plugin put in place of a fallback */
     Space space;
     TextList summary_names;
     double *observed;

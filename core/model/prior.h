@@ -8,6 +8,9 @@
 bool prior_assign(Space *space, const TextList *texts, const Plugin *plugin, const void *state,
                   Error *error);
 
+/* Whether one of those texts is for this name or its class. */
+bool prior_is_given(const TextList *texts, const char *name);
+
 /* The log density of eta, Jacobian included. It is -INFINITY outside a joint prior's support, and
  * NaN only by the plugin's fault. */
 double prior_log_density(const Space *space, const double *eta, const double *theta);

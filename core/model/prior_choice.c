@@ -29,6 +29,15 @@ static bool covers(const Space *space, const char *text, const char *name) {
     return true;
 }
 
+bool prior_is_given(const TextList *texts, const char *name) {
+    for (size_t i = 0; i < texts->count; i++) {
+        const char *text = texts->items[i];
+        if (strchr(text, '=') && (begins(name, text, '\0') || begins(name, text, '_')))
+            return true;
+    }
+    return false;
+}
+
 static bool check_text(const Space *space, const TextList *texts, size_t i, Error *error) {
     const char *text = texts->items[i];
     if (!strchr(text, '='))

@@ -87,3 +87,11 @@ bool settings_resolve(const Plugin *plugin, const TextList *texts, const char **
     }
     return true;
 }
+
+bool settings_are_given(const TextList *texts, const char *name) {
+    const size_t length = strlen(name);
+    for (size_t t = 0; t < texts->count; t++)
+        if (strncmp(texts->items[t], name, length) == 0 && texts->items[t][length] == '=')
+            return true;
+    return false;
+}

@@ -11,3 +11,6 @@ bool settings_resolve(const Plugin *plugin, const TextList *texts, const char **
 
 /* The index of the setting whose name is the first `length` bytes, or the count of settings. */
 size_t settings_find(const Plugin *plugin, const char *name, size_t length);
+
+/* Whether one of the user's KEY=VALUE texts is for this setting. */
+bool settings_are_given(const TextList *texts, const char *name);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "model/prior.h"
 #include "model/settings.h"
 #include "support/memory.h"
 
@@ -44,7 +45,7 @@ static const mlvb_column *find_column(Setup *setup, const char *name, int32_t as
         plugin_fault(setup, name, "is asked for as something other than MLVB_COLUMN_*");
     if (setup->error->status || setup->found_gaps || !table_find(table, name, &index, setup->error))
         return NULL;
-    if (setup->drop_missing && table_has_missing(table, index)) {
+    if (setup->options->drop_missing && table_has_missing(table, index)) {
         setup->found_gaps = true;
         setup->gap_column = index;
         return NULL;
@@ -197,7 +198,27 @@ static int refuse(mlvb_setup *services, const char *message) {
     return 1;
 }
 
-Setup setup_open(Model *model, bool drop_missing, Error *error) {
+static int has_prior(mlvb_setup *services, const char *name) {
+    return name && prior_is_given(&((Setup *)services)->options->priors, name);
+}
+
+static int choose(mlvb_setup *services, const char *name, const char *value) {
+    Setup *setup = (Setup *)services;
+    Model *model = setup->model;
+    setting(services, name); /* which checks the name */
+    if (setup->error->status || !value || setup->options->keep_fallbacks ||
+        settings_are_given(&setup->options->settings, name))
+        return 0;
+    TextList *chosen = &model->chosen_values;
+    serve(serve_message, &(Service){setup, value, .list = chosen});
+    if (setup->error->status)
+        return 0;
+    model->setting_values[settings_find(model->plugin, name, strlen(name))] =
+        chosen->items[chosen->count - 1];
+    return 1;
+}
+
+Setup setup_open(Model *model, const ModelOptions *options, Error *error) {
     const mlvb_setup services = {.size = sizeof services,
                                  .isa = model->isa,
                                  .setting = setting,
@@ -209,8 +230,9 @@ Setup setup_open(Model *model, bool drop_missing, Error *error) {
                                  .warn = warn,
                                  .refuse = refuse,
                                  .note = note,
-                                 .closure = model->closure,
-                                 .column_name = column_name};
-    return (Setup){
-        .services = services, .model = model, .error = error, .drop_missing = drop_missing};
+                                 .column_name = column_name,
+                                 .has_prior = has_prior,
+                                 .choose = choose,
+                                 .closure = model->closure};
+    return (Setup){.services = services, .model = model, .error = error, .options = options};
 }

@@ -15,12 +15,23 @@ static void visit_head(Head *head, Archive *archive) {
     head->method = archive_choice(archive, "method", method_names, head->method);
 }
 
+static const char chose_settings[] = "plugin chose settings";
+
 void checkpoint_write(Fit *fit, const Identity *identity, Text *bytes) {
     Archive archive = archive_begin(bytes);
     const FitSettings *settings = &fit->run->settings;
     visit_head(&(Head){*identity, settings->seed, settings->method}, &archive);
+    archive_flag(&archive, chose_settings, &(bool){fit->run->model->chosen_values.count > 0});
     fit_visit(fit, &archive);
     archive_end(&archive);
+}
+
+bool checkpoint_kept_fallbacks(const Text *bytes) {
+    Archive archive;
+    bool chose = false;
+    if (archive_open(bytes, &archive) == ARCHIVE_SOUND)
+        archive_flag(&archive, chose_settings, &chose);
+    return !chose;
 }
 
 static bool refuse(const char *name, const char *reason, const char *remedy, Error *error) {

@@ -6,6 +6,10 @@
 
 void checkpoint_write(Fit *fit, const Identity *identity, Text *bytes);
 
+/* Whether the run's plugin left its settings as they were given, as in the first release it had
+ * to. The model must then be started in the same way. */
+bool checkpoint_kept_fallbacks(const Text *bytes);
+
 /* What a checkpoint must belong to, and how to carry it on. */
 typedef struct {
     const Model *model;

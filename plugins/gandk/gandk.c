@@ -56,6 +56,7 @@ static void declare_and_observe(mlvb_setup *setup, const Observed *observed) {
     static const char *const names[SUMMARIES] = {"S_A", "S_B", "S_g", "S_k"};
     double guess[PARAMETERS];
     parameters_guess(observed->summaries, guess);
+    parameters_choose_priors(setup, guess);
     parameters_declare(setup, guess, observed->n, is_set(setup, "priors", "data"));
     for (size_t j = 0; j < SUMMARIES; j++)
         setup->observe(setup, names[j], observed->summaries[j]);

@@ -1,9 +1,11 @@
 #include "parameters.h"
 
+#include <mlvb/plugin.h>
 #include <stdio.h>
 #include <string.h>
 
-#define PRIOR_SD 2.0 /* of A, log B, g and log(k + 1/2) in the paper */
+#define PRIOR_SD 2.0           /* of A, log B, g and log(k + 1/2) in the paper */
+#define FAR_OUT (3 * PRIOR_SD) /* from the prior's mean, where it would pull the posterior away */
 
 static const mlvb_parameter paper[PARAMETERS] = {
     {.size = sizeof *paper, .name = "A", .help = "location: the median", .prior = "normal(0, 2)"},
@@ -61,16 +63,23 @@ void parameters_declare_unseen(mlvb_setup *setup) {
         setup->declare(setup, &paper[j]);
 }
 
-static void check_paper_priors(mlvb_setup *setup, const double *guess) {
-    if (fabs(guess[THETA_A]) > 3 * PRIOR_SD || fabs(log(guess[THETA_B])) > 3 * PRIOR_SD) {
-        char message[400];
-        snprintf(message, sizeof message,
-                 "The series has A near %.3g and B near %.3g, but the default priors, normal(0, 2) "
-                 "on A and on log B, are for values of order 1. Unless you have replaced them with "
-                 "--prior, use --set priors=data.",
-                 guess[THETA_A], guess[THETA_B]);
-        setup->warn(setup, message);
-    }
+void parameters_choose_priors(mlvb_setup *setup, const double *guess) {
+    const bool a_is_off = fabs(guess[THETA_A]) > FAR_OUT && !mlvb_has_prior(setup, "A");
+    const bool b_is_off = fabs(log(guess[THETA_B])) > FAR_OUT && !mlvb_has_prior(setup, "B");
+    if (!a_is_off && !b_is_off)
+        return;
+    const bool chosen = mlvb_choose(setup, "priors", "data");
+    if (!chosen && strcmp(setup->setting(setup, "priors"), "data") == 0)
+        return;
+    char message[400];
+    snprintf(message, sizeof message,
+             "The series has A near %.3g and B near %.3g, but the paper's priors, normal(0, 2) on "
+             "A and on log B, are for values of order 1. %s",
+             guess[THETA_A], guess[THETA_B],
+             chosen ? "So priors=data is used, which takes their scale from the series. To compare "
+                      "evidence, give fixed ones with --prior."
+                    : "Replace them with --prior, or use --set priors=data.");
+    (chosen ? setup->note : setup->warn)(setup, message);
 }
 
 void parameters_declare(mlvb_setup *setup, const double *guess, size_t n, bool scaled_priors) {
@@ -84,8 +93,6 @@ void parameters_declare(mlvb_setup *setup, const double *guess, size_t n, bool s
         snprintf(prior_b, sizeof prior_b, "lognormal(%.2f, %g)", log(b), PRIOR_SD);
         parameters[THETA_A].prior = prior_a;
         parameters[THETA_B].prior = prior_b;
-    } else {
-        check_paper_priors(setup, guess);
     }
 
     /* Roughly sqrt(n) times the guess's sampling sd, and so the posterior's. A start is three times

@@ -23,3 +23,7 @@ void parameters_declare_unseen(mlvb_setup *setup);
 
 /* With the priors that the user chose, starting from the guess that n values gave. */
 void parameters_declare(mlvb_setup *setup, const double *guess, size_t n, bool scaled_priors);
+
+/* Where the paper's priors cannot suit the guess, and the user has not replaced them, chooses
+ * priors=data; or warns, if the user asked for the paper's. */
+void parameters_choose_priors(mlvb_setup *setup, const double *guess);

@@ -151,6 +151,14 @@ struct mlvb_setup {
     /* The name of the data's column at this index, as the file spells it, or NULL past the last.
      * The first release lacks it: mlvb_column_exists checks. */
     const char *(*column_name)(mlvb_setup *setup, size_t index);
+
+    /* Whether the user gave a prior for this parameter, which will replace the declared one. The
+     * first release lacks this and `choose`: mlvb_has_prior and mlvb_choose check. */
+    int (*has_prior)(mlvb_setup *setup, const char *name);
+    /* Replaces a setting's fallback, where the data show that it cannot suit; say so with `note`.
+     * Returns 0, and changes nothing, if the user gave the setting or is resuming a run that kept
+     * the fallback. */
+    int (*choose)(mlvb_setup *setup, const char *name, const char *value);
 };
 
 /* How much one sample of a factor takes and makes. v holds the normals, then the uniforms. Put the

@@ -93,6 +93,17 @@ mlvb_note(mlvb_setup *setup, const char *format, ...) {
     setup->note(setup, message);
 }
 
+/* setup->has_prior and setup->choose, which are 0 under a host that lacks them. */
+static inline int mlvb_has_prior(mlvb_setup *setup, const char *name) {
+    return setup->size > offsetof(mlvb_setup, has_prior) && setup->has_prior &&
+           setup->has_prior(setup, name);
+}
+
+static inline int mlvb_choose(mlvb_setup *setup, const char *name, const char *value) {
+    return setup->size > offsetof(mlvb_setup, choose) && setup->choose &&
+           setup->choose(setup, name, value);
+}
+
 /* Whether the column has this MLVB_TRAIT_*. Under a host that tells of none, it has none. */
 static inline int mlvb_column_has(const mlvb_column *column, uint64_t trait) {
     return column->size >= offsetof(mlvb_column, traits) + sizeof column->traits &&
