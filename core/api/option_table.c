@@ -3,7 +3,6 @@
 #include "api/options.h"
 #include "support/machine.h"
 
-static const char *const kind_names[] = {"simulator", "latent", NULL};
 static const char *const outer_names[] = {"auto", "mc", "rqmc", NULL};
 
 #define AT(field) offsetof(Options, field)
@@ -53,7 +52,7 @@ const Option option_table[] = {
            "the points for a likelihood's samples"),
     CHOICE("outer", GROUP_ESTIMATOR, fit.outer, outer_names, "the points for the parameters"),
     COUNT("m0", "N", GROUP_ESTIMATOR, fit.m0, 1, 1 << 24, "inner samples at level 0"),
-    NUMBER("alpha", "A", GROUP_ESTIMATOR, fit.alpha, 1, 10,
+    NUMBER("alpha", "A", GROUP_ESTIMATOR, fit.alpha, 1, MOST_ALPHA,
            "level l has a probability that falls as 2^(-A l)"),
     COUNT("outer-samples", "S", GROUP_ESTIMATOR, fit.outer_samples, 2, 1 << 20,
           "draws of the parameters in each step"),
@@ -83,7 +82,7 @@ const Option option_table[] = {
     COUNT("repeats", "N", GROUP_REPEATS, repeats, 1, 1e7,
           "how many times to repeat the experiment"),
     COUNT("levels", "L", GROUP_LEVELS, levels, 2, 20, "the deepest level to measure (5)"),
-    CHOICE("kind", GROUP_NEW, kind, kind_names, "the kind of model (simulator)"),
+    CHOICE("kind", GROUP_NEW, kind, model_kind_names, "the kind of model (simulator)"),
     PLAIN("call", "WORD", GROUP_REPLAY, VALUE_TEXT, call, "the call, as the error gave it"),
 
     PLAIN("seed", "N", GROUP_SEED, VALUE_SEED, fit.seed,

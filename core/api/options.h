@@ -31,8 +31,6 @@ enum {
                     GROUP_BUDGET | GROUP_AT | GROUP_SPREAD
 };
 
-typedef enum { KIND_SIMULATOR, KIND_LATENT } TemplateKind;
-
 /* Zero means that an option was not given, except for `threads`, `model.isa` and `fit.seed`,
  * which always have their values. */
 typedef struct mlvb_options {
@@ -57,7 +55,7 @@ typedef struct mlvb_options {
     TextList spread; /* SD, or NAME=SD, likewise, on the unconstrained scale */
     const char *from;
     size_t repeats, levels;
-    TemplateKind kind;
+    ModelKind kind;
     const char *call;
 } Options;
 

@@ -71,7 +71,7 @@ json_t *describe_plugin(const Plugin *plugin) {
     return json_pack("{so so so so si ss so so}", "name", printable(slots->name), "version",
                      printable(slots->version), "help", printable(slots->help), "path",
                      printable(plugin->path), "abi_version", (int)slots->abi_version, "kind",
-                     plugin_is_simulator(plugin) ? "simulator" : "latent", "abilities",
+                     model_kind_names[plugin_kind(plugin)], "abilities",
                      describe_abilities(&(const Model){.plugin = plugin}), "settings", settings);
 }
 

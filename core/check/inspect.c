@@ -106,23 +106,25 @@ static bool run_checks(const Subject *subject) {
     const Plugin *plugin = model->plugin;
     mlvb_generator generator;
     mlvb_effects effects;
+    const SlotCall first = plugin->slots.log_likelihood ? CALL_LOG_LIKELIHOOD : CALL_SIMULATE;
     /* The later checks would only repeat a fault that one of these finds. */
     const Check foundations[] = {
-        {"outputs", check_outputs, CALL_SIMULATE, true},
-        {"call order", check_call_order, CALL_SIMULATE, true},
-        {"batch size", check_batch_size, CALL_SIMULATE, plugin->slots.flags & MLVB_BATCHED}};
+        {"outputs", check_outputs, first, true},
+        {"call order", check_call_order, first, true},
+        {"batch size", check_batch_size, first, plugin->slots.flags & MLVB_BATCHED}};
     const Check checks[] = {
         {"summaries", check_summaries, CALL_SUMMARIZE, true},
         {NULL, check_gradient, CALL_SIMULATE_GRADIENT, true},
         {NULL, check_gradient, CALL_SUMMARIZE_GRADIENT, true},
         {NULL, check_gradient, CALL_LOG_F_GRADIENT, true},
+        {NULL, check_gradient, CALL_LOG_LIKELIHOOD_GRADIENT, true},
         {NULL, check_fused, CALL_FUSED, true},
         {"fused gradient", check_gradient, CALL_FUSED, true},
         {NULL, check_gradient, CALL_LOG_PRIOR_GRADIENT, true},
         {"draw_prior", check_draw_prior, CALL_LOG_PRIOR, plugin->slots.draw_prior},
-        {"generator", check_generator, CALL_SIMULATE, model_generator(model, &generator)},
-        {"effects", check_effects, CALL_SIMULATE, model_effects(model, &effects)},
-        {"threads", check_threads, CALL_SIMULATE, model_threads(model, 2) > 1}};
+        {"generator", check_generator, first, model_generator(model, &generator)},
+        {"effects", check_effects, first, model_effects(model, &effects)},
+        {"threads", check_threads, first, model_threads(model, 2) > 1}};
     for (size_t c = 0; c < COUNT_OF(foundations); c++)
         if (!run_check(*subject, &foundations[c]))
             return false;

@@ -31,7 +31,9 @@ static const Signature signatures[CALLS] = {
     [CALL_LOG_F_GRADIENT] = {SLOT(log_f_gradient), 4, 6, {BATCH, X, X_BAR, DIRECT_BAR}},
     [CALL_SIMULATE_GRADIENT] = {SLOT(simulate_gradient), 5, 6, {BATCH, X, X_BAR, PATH_BAR}},
     [CALL_FUSED_VALUE] = {SLOT(fused), 3, 4, {BATCH, FUSED_LOG_F}},
-    [CALL_FUSED] = {SLOT(fused), 3, 5, {BATCH, FUSED_LOG_F, FUSED_BAR}}};
+    [CALL_FUSED] = {SLOT(fused), 3, 5, {BATCH, FUSED_LOG_F, FUSED_BAR}},
+    [CALL_LOG_LIKELIHOOD] = {SLOT(log_likelihood), 3, 4, {BATCH, LOG_F}},
+    [CALL_LOG_LIKELIHOOD_GRADIENT] = {SLOT(log_likelihood_gradient), 3, 4, {BATCH, DIRECT_BAR}}};
 
 const char *call_name(SlotCall call) { return signatures[call].name; }
 
@@ -136,6 +138,12 @@ static void invoke(Probe *probe, SlotCall call, double *const *a) {
         break;
     case CALL_ADAPT:
         slots->adapt(batch->state, batch->scratch, batch->factor, a[0], a[1]);
+        break;
+    case CALL_LOG_LIKELIHOOD:
+        slots->log_likelihood(batch, a[3]);
+        break;
+    case CALL_LOG_LIKELIHOOD_GRADIENT:
+        slots->log_likelihood_gradient(batch, a[3]);
         break;
     case CALL_SIMULATE:
         slots->simulate(batch, a[3]);

@@ -19,6 +19,8 @@ typedef enum {
     CALL_SIMULATE_GRADIENT,
     CALL_FUSED_VALUE, /* with theta_bar NULL */
     CALL_FUSED,
+    CALL_LOG_LIKELIHOOD,
+    CALL_LOG_LIKELIHOOD_GRADIENT,
     CALLS
 } SlotCall;
 

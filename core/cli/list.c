@@ -41,7 +41,7 @@ static void print_list(const json_t *list) {
         if (json_is_true(json_object_get(plugin, "hidden")))
             printf("%-9s  %s comes after another of its name\n", "hidden", text_at(plugin, "path"));
         else
-            printf("%-9s  %s\n", broken ? "broken" : text_at(plugin, "kind"),
+            printf("%-10s  %s\n", broken ? "broken" : text_at(plugin, "kind"),
                    text_at(plugin, broken ? "error" : "help"));
     }
     puts(json_array_size(plugins) ? "" : "There are no plugins. Add a folder to MLVB_PLUGIN_PATH.");

@@ -93,10 +93,14 @@ static bool write_new(const char *path, const Text *text, Error *error) {
 }
 
 /* All the files, or none. */
-static bool write_files(const char *folder, const char *name, TemplateKind kind, Error *error) {
-    const bool latent = kind == KIND_LATENT;
-    const char *const files[][3] = {{name, ".c", latent ? latent_model_c : simulator_model_c},
-                                    {"data", ".csv", latent ? latent_data_csv : simulator_data_csv},
+static bool write_files(const char *folder, const char *name, ModelKind kind, Error *error) {
+    static const struct {
+        const char *model, *data;
+    } kinds[] = {[MODEL_SIMULATOR] = {simulator_model_c, simulator_data_csv},
+                 [MODEL_LATENT] = {latent_model_c, latent_data_csv},
+                 [MODEL_CLOSED_FORM] = {likelihood_model_c, likelihood_data_csv}};
+    const char *const files[][3] = {{name, ".c", kinds[kind].model},
+                                    {"data", ".csv", kinds[kind].data},
                                     {"Makefile", "", makefile_in},
                                     {"CMakeLists", ".txt", cmakelists_txt_in},
                                     {"README", ".md", readme_md_in}};

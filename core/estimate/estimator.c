@@ -1,11 +1,13 @@
 #include "estimate/estimator.h"
 
+#include "estimate/exact.h"
 #include "estimate/multilevel/multilevel.h"
 #include "estimate/synthetic.h"
 
 /* The last suits everything. */
 const EstimatorType *const estimator_types[] = {
     &synthetic_estimator,
+    &exact_estimator,
     &multilevel_estimator,
     NULL,
 };

@@ -21,6 +21,9 @@ typedef struct {
     /* Its noise is a sum of many independent terms. Each draw is then costly and close to normal,
      * so that few are needed. */
     bool many_terms;
+    /* It is as good at any theta as where it was adapted. If not, it is adapted to each component
+     * of a mixture in turn. */
+    bool same_everywhere;
 } Promises;
 
 /* Draws from the current Gaussian, placed but not estimated, on which to measure the noise. */

@@ -121,7 +121,8 @@ static bool suits(const Model *model, const FitSettings *settings) {
 static Estimator *create(Pool *pool, const FitSettings *settings) {
     (void)pool, (void)settings;
     Estimator *estimator = NEW(Estimator, 1);
-    *estimator = (Estimator){.promises.unbiased_log = true, .points = POINTS_MC};
+    *estimator = (Estimator){.promises = {.unbiased_log = true, .same_everywhere = true},
+                             .points = POINTS_MC};
     return estimator;
 }
 

@@ -76,7 +76,7 @@ static bool create(Model *model, const ModelOptions *options, Error *error) {
 /* Slips of a plugin's author that would otherwise pass unseen. */
 static void warn_of_slips(Model *model) {
     const mlvb_plugin *slots = &model->plugin->slots;
-    if (!model_is_simulator(model) && !model->made.factors && model->table &&
+    if (plugin_kind(model->plugin) == MODEL_LATENT && !model->made.factors && model->table &&
         table_rows(model->table) > 1)
         text_list_add(&model->warnings,
                       "%s does not set model->factors, so all %zu rows must enter through factor "

@@ -45,6 +45,13 @@ static inline bool model_is_simulator(const Model *model) {
     return plugin_is_simulator(model->plugin);
 }
 
+/* Whether one sample of each factor gives the likelihood. */
+static inline bool model_is_exact(const Model *model) {
+    const ModelKind kind = plugin_kind(model->plugin);
+    return kind == MODEL_CLOSED_FORM ||
+           (kind == MODEL_LATENT && model->made.promises & MLVB_PROMISE_EXACT);
+}
+
 /* The dimension of a simulator's kernel; 0 for a latent-variable model. */
 static inline size_t model_summaries(const Model *model) {
     return model_is_simulator(model) ? model->summary_names.count : 0;

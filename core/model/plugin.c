@@ -13,6 +13,8 @@
 #define LEAST_DESCRIPTOR (offsetof(mlvb_plugin, extension) + sizeof(void (*)(void)))
 #define LEAST_SETTING (offsetof(mlvb_setting, upper) + sizeof(double))
 
+const char *const model_kind_names[] = {"simulator", "latent", "likelihood", NULL};
+
 void copy_sized(void *to, size_t size, const void *from, size_t given) {
     memset(to, 0, size);
     memcpy(to, from, min_size(size, given));
@@ -98,20 +100,46 @@ static bool check_header(const char *path, const mlvb_plugin *given, Error *erro
                     "the descriptor of '%s' is too short: %zu bytes, where %zu are needed. Set "
                     ".size = sizeof(mlvb_plugin).",
                     path, given->size, LEAST_DESCRIPTOR);
-    const uint32_t unknown = given->flags & ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL);
+    const uint32_t unknown =
+        given->flags & ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL | MLVB_CLOSED_FORM);
     return !unknown ||
            FAIL(error, STATUS_FAILED,
                 "'%s' sets flags (%#x) that this mlvb does not know. Upgrade mlvb.", path, unknown);
 }
 
+static bool check_closed_form(const mlvb_plugin *slots, const char *path, Error *error) {
+    if (!(slots->flags & MLVB_CLOSED_FORM) || !slots->log_likelihood)
+        return FAIL(error, STATUS_FAILED,
+                    "'%s' has only one of the flag MLVB_CLOSED_FORM and the slot log_likelihood. "
+                    "Give both or neither.",
+                    path);
+    const bool samples = slots->simulate || slots->summarize || slots->log_f || slots->fused;
+    return !samples || FAIL(error, STATUS_FAILED,
+                            "'%s' is a closed form, so it has no use for simulate, summarize, "
+                            "log_f or fused. Remove them.",
+                            path);
+}
+
+static const char *missing_slot(const mlvb_plugin *slots) {
+    if (!slots->name)
+        return "name";
+    if (!slots->create)
+        return "create";
+    if (slots->setting_count && !slots->settings)
+        return "settings";
+    if (slots->log_likelihood)
+        return NULL;
+    if (!slots->simulate)
+        return "simulate";
+    return slots->summarize || slots->log_f ? NULL : "summarize or log_f";
+}
+
 static bool check_slots(const Plugin *plugin, const char *path, Error *error) {
     const mlvb_plugin *slots = &plugin->slots;
-    const char *missing = !slots->name                               ? "name"
-                          : !slots->create                           ? "create"
-                          : !slots->simulate                         ? "simulate"
-                          : !slots->summarize && !slots->log_f       ? "summarize or log_f"
-                          : slots->setting_count && !slots->settings ? "settings"
-                                                                     : NULL;
+    const bool closed_form = slots->flags & MLVB_CLOSED_FORM || slots->log_likelihood;
+    if (closed_form && !check_closed_form(slots, path, error))
+        return false;
+    const char *missing = missing_slot(slots);
     if (missing)
         return FAIL(error, STATUS_FAILED,
                     "'%s' lacks the required slot %s. Set it in the descriptor that mlvb_entry "
@@ -196,7 +224,7 @@ void plugin_free(Plugin *plugin) {
 
 bool plugin_has_gradients(const Plugin *plugin) {
     const mlvb_plugin *slots = &plugin->slots;
-    return slots->fused ||
+    return slots->fused || (slots->log_likelihood && slots->log_likelihood_gradient) ||
            (slots->simulate_gradient &&
             (slots->summarize ? !!slots->summarize_gradient : !!slots->log_f_gradient));
 }

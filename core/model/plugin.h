@@ -6,7 +6,9 @@
 #include "support/error.h"
 
 /* What the plugin gives towards the likelihood, which decides the estimators that suit it. */
-typedef enum { MODEL_SIMULATOR, MODEL_LATENT } ModelKind;
+typedef enum { MODEL_SIMULATOR, MODEL_LATENT, MODEL_CLOSED_FORM } ModelKind;
+/* As `mlvb new --kind` has them, then NULL. */
+extern const char *const model_kind_names[];
 
 /* A plugin's descriptor at the host's own size: what an older plugin lacks is zero. */
 typedef struct {
@@ -26,6 +28,8 @@ Plugin *plugin_adopt(const mlvb_plugin *descriptor, Error *error);
 void plugin_free(Plugin *plugin);
 
 static inline ModelKind plugin_kind(const Plugin *plugin) {
+    if (plugin->slots.flags & MLVB_CLOSED_FORM)
+        return MODEL_CLOSED_FORM;
     return plugin->slots.summarize ? MODEL_SIMULATOR : MODEL_LATENT;
 }
 

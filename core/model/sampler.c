@@ -199,6 +199,23 @@ static bool run_fused(Sampler *sampler, bool gradient, Error *error) {
            inspect(sampler, SLOT_FUSED, (Output){sampler->theta_bar, entries, AS_GRADIENT}, error);
 }
 
+static bool run_closed_form(Sampler *sampler, bool gradient, Error *error) {
+    const Output slopes = {sampler->theta_bar, sampler->likelihood->model->space.count,
+                           AS_GRADIENT};
+    return call_checked(sampler, SLOT_LOG_LIKELIHOOD, (Output){sampler->log_f, 1, AS_LOG_F},
+                        error) &&
+           (!gradient || call_checked(sampler, SLOT_LOG_LIKELIHOOD_GRADIENT, slopes, error));
+}
+
+static bool run_slots(Sampler *sampler, Want want, Error *error) {
+    const mlvb_plugin *slots = &sampler->likelihood->model->plugin->slots;
+    if (slots->log_likelihood)
+        return run_closed_form(sampler, want == WANT_GRADIENT, error);
+    if (slots->fused && want != WANT_LATENTS)
+        return run_fused(sampler, want == WANT_GRADIENT, error);
+    return run_separate(sampler, want == WANT_GRADIENT, error);
+}
+
 static void begin(Sampler *sampler, const Call *call) {
     const bool batched = sampler_is_batched(sampler);
     const size_t stride = sampler->stride = call->lanes.rows * LANES;
@@ -228,8 +245,7 @@ bool sampler_run(Sampler *sampler, const Call *call, Error *error) {
     if (!model_shape(model, call->factor, &sampler->shape, error))
         return false;
     begin(sampler, call);
-    const bool fused = model->plugin->slots.fused && call->want != WANT_LATENTS;
-    const bool ok = (fused ? run_fused : run_separate)(sampler, gradient, error);
+    const bool ok = run_slots(sampler, call->want, error);
     overwrite_dropped(sampler, sampler->log_f, 1, -INFINITY);
     overwrite_dropped(sampler, sampler->theta_bar, gradient ? model->space.count : 0, 0);
     sampler->tally.stream_draws += sampler->stream.used;

@@ -5,9 +5,15 @@
 #include "model/crash.h"
 #include "model/replay.h"
 
-static const char *const slot_names[] = {
-    "simulate", "simulate_gradient", "summarize", "summarize_gradient",
-    "log_f",    "log_f_gradient",    "fused"};
+static const char *const slot_names[] = {"simulate",
+                                         "simulate_gradient",
+                                         "summarize",
+                                         "summarize_gradient",
+                                         "log_f",
+                                         "log_f_gradient",
+                                         "fused",
+                                         "log_likelihood",
+                                         "log_likelihood_gradient"};
 
 void slots_drop(Sampler *sampler, size_t i, SampleState state) {
     if (i < sampler->stride && sampler->states[i] == SAMPLE_LIVE) {
@@ -81,6 +87,12 @@ static void dispatch(const mlvb_plugin *slots, Slot slot, const mlvb_batch *batc
     case SLOT_FUSED:
         slots->fused(batch, at.log_f, at.theta_bar);
         break;
+    case SLOT_LOG_LIKELIHOOD:
+        slots->log_likelihood(batch, at.log_f);
+        break;
+    case SLOT_LOG_LIKELIHOOD_GRADIENT:
+        slots->log_likelihood_gradient(batch, at.theta_bar);
+        break;
     }
 }
 
@@ -143,6 +155,7 @@ static bool report_failure(const Sampler *sampler, Slot slot, Error *error) {
 
 bool slots_call(Sampler *sampler, Slot slot, Error *error) {
     const bool gives_gradient = slot == SLOT_SIMULATE_GRADIENT ||
+                                slot == SLOT_LOG_LIKELIHOOD_GRADIENT ||
                                 (slot == SLOT_FUSED && sampler->call->want == WANT_GRADIENT);
     const Buffers all = {sampler->x,
                          sampler->x_bar,

@@ -10,7 +10,9 @@ typedef enum {
     SLOT_SUMMARIZE_GRADIENT,
     SLOT_LOG_F,
     SLOT_LOG_F_GRADIENT,
-    SLOT_FUSED
+    SLOT_FUSED,
+    SLOT_LOG_LIKELIHOOD,
+    SLOT_LOG_LIKELIHOOD_GRADIENT
 } Slot;
 
 static inline bool sampler_is_batched(const Sampler *sampler) {

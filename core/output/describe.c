@@ -23,7 +23,8 @@ void describe_fit(const Result *result, Text *text) {
     }
     if (model->made.factors > 1)
         text_printf(text, " with %s likelihood factors", digits_count(model->made.factors).text);
-    text_printf(text, ", by %s", methods[used->method]);
+    text_printf(text, ", by %s",
+                result->exact ? "VB on the exact likelihood" : methods[used->method]);
     if (used->method != METHOD_ABC)
         text_printf(text, " with %s gradients%s", used->gradient == GRADIENT_SF ? "SF" : "RP",
                     used->preset == PRESET_PAPER ? ", as in the paper" : "");
@@ -115,7 +116,9 @@ static void describe_cost(const Result *result, TextList *cells) {
         text_printf(&text, "%s step%s, ", digits_count(result->iterations).text,
                     plural(result->iterations));
     text_printf(&text, "%s %s%s", digits_count(result->inner_samples).text,
-                model_is_simulator(result->model) ? "simulation" : "inner sample",
+                model_is_simulator(result->model) ? "simulation"
+                : result->exact                   ? "evaluation"
+                                                  : "inner sample",
                 plural(result->inner_samples));
     if (result->failures)
         text_printf(&text, " (%s failed)", digits_count(result->failures).text);

@@ -37,6 +37,7 @@ typedef struct {
     FitSettings asked; /* what repeats the run */
     FitSettings used;  /* with the engine's choices filled in */
 
+    bool exact; /* the likelihood was not estimated, but worked out */
     bool converged;
     bool trusted;   /* false is exit status 3 */
     bool corrected; /* whether the posterior is more than the Gaussian */

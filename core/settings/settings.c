@@ -13,12 +13,12 @@ static bool check_plugin(const FitSettings *s, const Model *model, Error *error)
     const char *name = model->plugin->slots.name;
     if (!model_is_simulator(model) && (s->method == METHOD_VBSL || s->method == METHOD_ABC))
         return FAIL(error, STATUS_USAGE,
-                    "--method %s needs summary statistics, and %s is a latent-variable model with "
+                    "--method %s needs summary statistics, and %s is not a simulator, so it has "
                     "none. Use --method mlmc or vbil.",
                     method_names[s->method], name);
     if (!model_is_simulator(model) && settings_give_kernel(s))
         return FAIL(error, STATUS_USAGE,
-                    "%s is a latent-variable model, so it has no kernel. Leave out --bandwidth, "
+                    "%s is not a simulator, so it has no kernel. Leave out --bandwidth, "
                     "--widening and --kernel-from.",
                     name);
     if (s->gradient == GRADIENT_RP && !plugin_has_gradients(model->plugin))

@@ -10,6 +10,9 @@ typedef enum { STEP_AUTO, STEP_NATURAL, STEP_DECAY, STEP_ADAM, STEP_ADAGRAD } St
 typedef enum { PRESET_DEFAULT, PRESET_PAPER } Preset;
 typedef enum { FAILURE_STOPS, FAILURE_IS_ZERO } FailureRule;
 
+/* At this alpha, fewer than one estimate in a thousand goes past level 0. */
+enum { MOST_ALPHA = 10 };
+
 /* The user's words for the enumerations, in their order; each list ends with NULL. */
 extern const char *const method_names[];
 extern const char *const gradient_names[];

@@ -123,6 +123,7 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
     state->octiles = octiles_of(observed.n);
     choose_simulation(setup, state, model);
     model->state = state;
+    mlvb_promise(model, MLVB_PROMISE_ONE_MODE); /* each summary rises with a parameter of its own */
     return 0;
 }
 

@@ -130,6 +130,7 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
     *state = gaussian;
     state->column = memcpy(state + 1, gaussian.column, name_size);
     model->state = state;
+    mlvb_promise(model, MLVB_PROMISE_ONE_MODE);
     model->normals = model->latents = state->entries;
     model->nanoseconds = (double)state->entries;
     return 0;

@@ -14,6 +14,12 @@ static double toy(const double *theta, double v) {
 static double toy_under_kernel(const double *theta) { return toy(theta, 1.5); }
 static double toy_alone(const double *theta) { return toy(theta, 1); }
 
+/* N((1, -1), 0.3^2 I) over the prior, N(0, 3^2 I). */
+static double terrain(const double *theta) {
+    const double far = pow(theta[0] - 1, 2) + pow(theta[1] + 1, 2);
+    return 2 * log(10) - far / (2 * 0.09) + dot(theta, theta, 2) / (2 * 9);
+}
+
 static const struct {
     const char *arguments;
     double (*log_likelihood)(const double *theta);
@@ -21,6 +27,8 @@ static const struct {
     {TOY " --bandwidth 0.5", toy_under_kernel},
     {TOY " --bandwidth 0.5 --method vbil --inner-samples 4", toy_under_kernel},
     {TOY " --method vbsl --inner-samples 16", toy_alone},
+    {TEST_PLUGIN("terrain"), terrain},
+    {TEST_PLUGIN("noisy_terrain"), terrain},
 };
 
 enum { REPEATS = 4096, MOST_PARAMETERS = 4 };

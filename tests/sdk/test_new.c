@@ -9,7 +9,7 @@
 static const struct {
     const char *name;
     double mu, sigma, error;
-} kinds[] = {{"simulator", 3, 1.5, 0.24}, {"latent", 1, 0.6, 0.13}};
+} kinds[] = {{"simulator", 3, 1.5, 0.24}, {"latent", 1, 0.6, 0.13}, {"likelihood", 1.5, 0.8, 0.15}};
 
 START_TEST(a_new_model_works_as_it_is) {
     const Outcome made = shell("unset PKG_CONFIG_PATH; mlvb new 'a b/my-model/' --kind %s &&"

@@ -19,20 +19,21 @@ typedef struct {
     Key key;
 } Weighing;
 
-static bool weigh_factors(const Multilevel *self, const Result *result, Weighing weighing,
+static bool weigh_factors(const Estimator *estimator, const Result *result, Weighing weighing,
                           double *moments, Error *error) {
-    const Design design = {SCHEME_PLAIN, self->base.points, .m0 = weighing.samples};
+    const Design design = {SCHEME_PLAIN, estimator->points, .m0 = weighing.samples};
     bool *outside = NEW(bool, weighing.draws);
     const Request request = {min_size(result->draw_count, weighing.draws), result->draws, outside,
                              .key = weighing.key};
     draws_mark_outside(&result->model->space, request.theta, request.count, outside);
     const bool ok =
-        design_weigh_factors(self->base.pool, &design, &request, weighing.effects, moments, error);
+        design_weigh_factors(estimator->pool, &design, &request, weighing.effects, moments, error);
     free(outside);
     return ok;
 }
 
-static bool find_effects(const Multilevel *self, Key key, Result *result, Error *error) {
+bool multilevel_find_effects(const Estimator *estimator, size_t m0, Key key, Result *result,
+                             Error *error) {
     const Model *model = result->model;
     mlvb_effects slots;
     if (!model_effects(model, &slots))
@@ -40,10 +41,11 @@ static bool find_effects(const Multilevel *self, Key key, Result *result, Error 
     const size_t count = min_size(slots.count(model->made.state), model->made.latents);
     const size_t entries = model->made.factors * count;
     /* Weights normalised within one theta are biased unless its samples are many. */
-    const size_t samples = (size_t)exp2(ceil(log2(fmax(4 * (double)self->m0, 16))));
+    const size_t samples = (size_t)exp2(ceil(log2(fmax(4 * (double)m0, 16))));
     double *moments = NEW(double, model->made.factors + 2 * entries);
-    const bool ok =
-        weigh_factors(self, result, (Weighing){EFFECT_DRAWS, samples, count, key}, moments, error);
+    const bool ok = weigh_factors(
+        estimator, result, (Weighing){EFFECT_DRAWS, samples, count, key_child(key, KEY_EFFECTS)},
+        moments, error);
     Effects *effects = &result->effects;
     effects->mean = NEW(double, entries);
     effects->sd = NEW(double, entries);
@@ -69,7 +71,7 @@ static bool find_noisiest(const Multilevel *self, Key key, Result *result, Error
         return true;
     double *shares = NEW(double, factors);
     const bool ok =
-        weigh_factors(self, result, (Weighing){LANES, NOISE_SAMPLES, 0, key}, shares, error);
+        weigh_factors(&self->base, result, (Weighing){LANES, NOISE_SAMPLES, 0, key}, shares, error);
     size_t noisiest = 0;
     for (size_t factor = 1; factor < factors; factor++)
         noisiest = shares[factor] > shares[noisiest] ? factor : noisiest;
@@ -89,5 +91,5 @@ bool multilevel_examine(Estimator *estimator, Key key, bool with_latents, Result
                         Error *error) {
     const Multilevel *self = (const Multilevel *)estimator;
     return find_noisiest(self, key_child(key, KEY_NOISIEST), result, error) &&
-           (!with_latents || find_effects(self, key_child(key, KEY_EFFECTS), result, error));
+           (!with_latents || multilevel_find_effects(estimator, self->m0, key, result, error));
 }

@@ -38,7 +38,8 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
     const Promises promises = {.unbiased_log = settings->method == METHOD_MLMC,
                                .unbiased_likelihood = true,
                                .gradient = plugin_has_gradients(model->plugin),
-                               .many_terms = model->made.factors > 1};
+                               .many_terms = model->made.factors > 1,
+                               .same_everywhere = !pool->likelihood.proposals};
     Multilevel *self = NEW(Multilevel, 1);
     *self = (Multilevel){.base = {.promises = promises,
                                   .points = settings->inner ? settings->inner : POINTS_SOBOL,

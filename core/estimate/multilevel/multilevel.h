@@ -43,5 +43,9 @@ static inline double advised_alpha(double r) { return (1 + r) / 2; }
 
 /* In examine.c. */
 
+/* The posterior of the plugin's effects, for an estimator that needs `m0` samples a factor. */
+bool multilevel_find_effects(const Estimator *estimator, size_t m0, Key key, Result *result,
+                             Error *error);
+
 bool multilevel_examine(Estimator *estimator, Key key, bool with_latents, Result *result,
                         Error *error);

@@ -4,11 +4,12 @@
  *
  *     p(y | theta) = prod_factor E[ f(x; y, theta) ],    x = Lambda(v; theta),
  *
- * where v is randomness that the host supplies. There are two kinds:
+ * where v is randomness that the host supplies. The kinds are:
  *
  *   a simulator gives `simulate` (Lambda) and `summarize`. The host makes f, a Gaussian kernel
  *     around the observed summaries;
- *   a latent-variable model gives `simulate` and `log_f`.
+ *   a latent-variable model gives `simulate` and `log_f`;
+ *   a closed form has no integral: it sets MLVB_CLOSED_FORM, and gives `log_likelihood`.
  *
  * Everything else is optional. A plugin exports `mlvb_entry`, links nothing of the host's, and
  * reaches the host only through the function pointers that it is handed.
@@ -183,7 +184,19 @@ typedef struct mlvb_model {
      * 0 the host guesses from the randomness used. It never times a plugin, as one seed must give
      * one answer, so this is how it knows to spend no more samples than it must. */
     double nanoseconds;
+    /* MLVB_PROMISE_*. The first release lacks it: mlvb_promise checks. */
+    uint64_t promises;
 } mlvb_model;
+
+/* What a model may promise, to spare the host some work. The host cannot check it, and ignores a
+ * promise that it does not know. */
+enum {
+    /* The posterior has one mode under any ordinary prior, so no others are looked for. */
+    MLVB_PROMISE_ONE_MODE = 1,
+    /* A latent-variable model's log f is the same for every v and proposal: it is the
+     * log-likelihood itself, so one sample is enough. */
+    MLVB_PROMISE_EXACT = 2
+};
 
 /* ---- Sampling ------------------------------------------------------------------------------- */
 
@@ -241,8 +254,9 @@ struct mlvb_batch {
 /* ---- The plugin ----------------------------------------------------------------------------- */
 
 enum {
-    MLVB_BATCHED = 1, /* the sampling slots take whole batches */
-    MLVB_SERIAL = 2   /* not thread-safe: one thread a process, and one model at a time */
+    MLVB_BATCHED = 1,     /* the sampling slots take whole batches */
+    MLVB_CLOSED_FORM = 4, /* it gives `log_likelihood`, and no other sampling slots */
+    MLVB_SERIAL = 2       /* not thread-safe: one thread a process, and one model at a time */
 };
 
 /* Unless MLVB_SERIAL is set, the slots from `shape` on are called from many threads at once, and
@@ -268,7 +282,7 @@ typedef struct mlvb_plugin {
     /* For factors of unequal dimension: lowers the sizes, which arrive as the model's. */
     void (*shape)(const void *state, size_t factor, mlvb_shape *shape);
 
-    /* Required. x = Lambda(v; theta). */
+    /* Required, except of a closed form. x = Lambda(v; theta). */
     void (*simulate)(const mlvb_batch *batch, double *x);
     /* theta_bar = (d Lambda / d theta)' x_bar. */
     void (*simulate_gradient)(const mlvb_batch *batch, const double *x, const double *x_bar,
@@ -310,6 +324,12 @@ typedef struct mlvb_plugin {
     /* The same, for an ability that depends on the settings or the data. If this slot is set, its
      * answer stands in place of `extension`'s. The table lives until `destroy`. */
     const void *(*model_extension)(const void *state, const char *name);
+
+    /* A closed form's log p(y | theta), with all its constants, or -INFINITY. With several factors
+     * it is that of batch->factor. It is a sampling slot without any randomness. */
+    void (*log_likelihood)(const mlvb_batch *batch, double *log_likelihood);
+    /* Optional. theta_bar = its gradient. */
+    void (*log_likelihood_gradient)(const mlvb_batch *batch, double *theta_bar);
 } mlvb_plugin;
 
 #if defined(__GNUC__)

@@ -30,6 +30,12 @@ static inline mlvb_plugin mlvb_blank_plugin(const char *name) {
     return plugin;
 }
 
+/* Makes MLVB_PROMISE_* promises, in `create`. A host that predates them gets none. */
+static inline void mlvb_promise(mlvb_model *model, uint64_t promises) {
+    if (model->size >= offsetof(mlvb_model, promises) + sizeof model->promises)
+        model->promises |= promises;
+}
+
 /* ---- Parameters: theta[0] is the first declared, and so on ---------------------------------- */
 
 static inline void mlvb_declare_between(mlvb_setup *setup, const char *name, double lower,
