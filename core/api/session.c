@@ -55,8 +55,9 @@ static Table *copy_columns(const mlvb_problem *problem, const Options *options, 
             error_set(error, STATUS_USAGE, "column %zu needs .size = sizeof(mlvb_column).", j + 1);
         else
             at += column.size;
-        columns[j] = (GivenColumn){column.name, column.rows, column.values, column.level_count,
-                                   column.levels};
+        columns[j] = (GivenColumn){column.name,   column.rows,
+                                   column.values, column.level_count,
+                                   column.levels, (column.traits & MLVB_TRAIT_ORDINAL) != 0};
     }
     Table *table = error->status
                        ? NULL

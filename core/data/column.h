@@ -9,6 +9,7 @@
 typedef struct {
     double *values; /* NULL in a file's column */
     TextList levels;
+    bool ordinal;
 } Given;
 
 typedef enum {

@@ -84,6 +84,7 @@ bool given_check(const GivenColumn *columns, size_t count, const Source *source)
 
 void given_copy(const GivenColumn *column, Given *given) {
     double *values = given->values = clone_doubles(column->values, column->rows);
+    given->ordinal = column->ordinal;
     for (size_t i = 0; i < column->level_count; i++)
         text_list_add(&given->levels, "%s", column->levels[i]);
     /* An empty label is an empty cell, as it is in a file. */
@@ -135,7 +136,7 @@ static mlvb_column keep_used_levels(const Column *column) {
         codes[row] = (double)place[(size_t)codes[row]];
     free(place);
     labels.levels = levels;
-    labels.traits = MLVB_TRAIT_ORDERED;
+    labels.traits = MLVB_TRAIT_ORDERED | (column->given.ordinal ? MLVB_TRAIT_ORDINAL : 0);
     return labels;
 }
 

@@ -30,6 +30,7 @@ typedef struct {
     const double *values; /* the numbers, or for labels each row's index into `levels` */
     size_t level_count;   /* 0 for numbers */
     const char *const *levels;
+    bool ordinal; /* the levels are a scale */
 } GivenColumn;
 
 /* Copies the columns, and guesses nothing: numbers keep every bit, and labels stay labels, in the

@@ -183,12 +183,13 @@ START_TEST(a_column_hides_pi_and_python_spells_truth_too) {
 START_TEST(a_data_frame_keeps_the_order_of_its_levels) {
     const GivenColumn columns[] = {
         {"y", 6, (double[]){1.5, 2, 4, 3, 7, 5}, 0, NULL},
-        {"size", 6, (double[]){0, 1, 2, 2, 1, 0}, 3, (const char *[]){"small", "medium", "large"}},
+        {"size", 6, (double[]){0, 1, 2, 2, 1, 0}, 3, (const char *[]){"small", "medium", "large"},
+         _i},
         {"id", 6, (double[]){0, 0, 1, 1, 2, 2}, 3, (const char *[]){"30", "4", "10"}}};
     Table *given = table_from_columns(columns, COUNT_OF(columns), "data", &(Error){0});
     Framed *framed =
         framed_read(given, (Request){.formula = "y ~ size + (1 | id)", .subset = "id != 4"});
-    assert_columns(&framed->frame.fixed, "Intercept sizemedium");
+    assert_columns(&framed->frame.fixed, _i ? "Intercept size.L" : "Intercept sizemedium");
     ck_assert_str_eq(framed->frame.groupings->groups.levels[0], "30");
     ck_assert_str_eq(framed->frame.groupings->groups.levels[1], "10");
     framed_free(framed);
@@ -295,7 +296,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, bars_are_gathered_by_their_factor);
     tcase_add_test(tests, further_formulas_have_their_own_matrices);
     tcase_add_test(tests, a_column_hides_pi_and_python_spells_truth_too);
-    tcase_add_test(tests, a_data_frame_keeps_the_order_of_its_levels);
+    tcase_add_loop_test(tests, a_data_frame_keeps_the_order_of_its_levels, 0, 2);
     tcase_add_test(tests, faults_are_refused_with_their_cause);
     tcase_add_test(tests, a_long_sum_takes_the_memory_of_a_short_one);
 }

@@ -42,15 +42,19 @@ static Variable as_logical(const Data *data, Variable column) {
     return logical_variable(values);
 }
 
+static VariableKind kind_of(const mlvb_column *column) {
+    if (!column->level_count)
+        return VARIABLE_NUMBERS;
+    if (mlvb_column_has(column, MLVB_TRAIT_ORDINAL))
+        return VARIABLE_ORDERED;
+    return mlvb_column_has(column, MLVB_TRAIT_ORDERED) ? VARIABLE_FACTOR : VARIABLE_LABELS;
+}
+
 static Variable read_column(const Data *data, const Node *node, int32_t as) {
     const mlvb_column *column = data->setup->column(data->setup, node->word, as);
     if (!column) /* the host has recorded a better message */
         refuse(data->arena, "the column '%.200s' cannot be read.", node->word);
-    if (!column->level_count)
-        return (Variable){.values = column->values};
-    const VariableKind kind =
-        mlvb_column_has(column, MLVB_TRAIT_ORDERED) ? VARIABLE_FACTOR : VARIABLE_LABELS;
-    return (Variable){kind, column->values, column->level_count, column->levels};
+    return (Variable){kind_of(column), column->values, column->level_count, column->levels};
 }
 
 /* R's own names, which a column of the same name hides. NaN for any other. */

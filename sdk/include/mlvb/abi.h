@@ -91,7 +91,9 @@ enum {
     MLVB_TRAIT_QUOTED = 1,
     /* The levels are in the order that the user's data frame has them. That does not make the
      * factor ordinal. */
-    MLVB_TRAIT_ORDERED = 2
+    MLVB_TRAIT_ORDERED = 2,
+    /* The levels are a scale, from lowest to highest, as those of R's ordered factors are. */
+    MLVB_TRAIT_ORDINAL = 4
 };
 
 /* A column of the user's data, complete and finite. It lives until `destroy` has returned. */

@@ -82,7 +82,8 @@ typedef struct mlvb_problem {
     void *closure;
 
     /* Data in memory, in place of the option "data". They are copied, and each needs its `size`.
-     * NaN is a missing value. Levels may come in any order, which is kept. */
+     * NaN is a missing value. Levels may come in any order, which is kept. Of their traits,
+     * only MLVB_TRAIT_ORDINAL is read. */
     const mlvb_column *columns;
     size_t column_count;
 } mlvb_problem;
