@@ -67,7 +67,7 @@ typedef struct {
 
 static bool take(const char **text, const char *part) {
     const char *start = *text + strspn(*text, " ");
-    if (strncasecmp_l(start, part, strlen(part), c_locale()) != 0)
+    if (!word_starts_with(start, part, strlen(part)))
         return false;
     *text = start + strlen(part);
     return true;

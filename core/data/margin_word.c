@@ -1,10 +1,8 @@
 #include "data/margin_word.h"
 
 #include <string.h>
-#include <strings.h>
 
 #include "data/word.h"
-#include "support/c_locale.h"
 #include "support/attributes.h"
 
 typedef struct {
@@ -41,8 +39,7 @@ static const Entry entries[] = {
 _Static_assert(2 * COUNT_OF(entries) <= MARGIN_WORD_IDS, "each word has two uses");
 
 static bool is_at(const Entry *entry, const char *text) {
-    return (*text | 0x20) == (*entry->text | 0x20) &&
-           strncasecmp_l(text, entry->text, entry->length, c_locale()) == 0;
+    return word_starts_with(text, entry->text, entry->length);
 }
 
 MarginWord margin_word(const char *cell) {

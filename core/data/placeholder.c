@@ -1,10 +1,8 @@
 #include "data/placeholder.h"
 
 #include <string.h>
-#include <strings.h>
 
 #include "data/word.h"
-#include "support/c_locale.h"
 
 /* So many codes, such as S308, identify subjects or sites; and so do so many names of any kind. A
  * treatment or an answer has fewer levels. */
@@ -13,7 +11,8 @@ enum { CODES_OF_GROUPS = 5, NAMES_OF_GROUPS = 21 };
 /* Matches any letter case. */
 static bool is_among(const char *cell, const char *const *words, size_t count) {
     for (size_t i = 0; i < count; i++)
-        if ((*cell | 0x20) == (*words[i] | 0x20) && !strcasecmp_l(cell, words[i], c_locale()))
+        if (word_starts_with(cell, words[i], 1) &&
+            word_starts_with(cell, words[i], strlen(words[i]) + 1))
             return true;
     return false;
 }
@@ -27,7 +26,8 @@ bool placeholder_is(const char *cell) {
     static const char *const words[] = {"na", "nan", "none",    "null",   "nil",     "missing",
                                         "-",  "--",  "---",     "\u2013", "\u2014",  "?",
                                         "??", "..",  "(blank)", "n.d.",   "unknown", "undefined"};
-    return !is_digit(*cell) && (is_among(cell, words, COUNT_OF(words)) || is_never_a_label(cell));
+    return !is_digit(cell[*cell == '-']) &&
+           (is_among(cell, words, COUNT_OF(words)) || is_never_a_label(cell));
 }
 
 bool placeholder_is_missing(Placeholders placeholders, const char *cell) {

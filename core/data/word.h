@@ -7,6 +7,14 @@
 static inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 static inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
+/* Whether the text starts with these `length` bytes of a word in lower case, in any case. */
+static inline bool word_starts_with(const char *text, const char *word, size_t length) {
+    for (size_t i = 0; i < length; i++)
+        if (text[i] != word[i] && !(is_letter(word[i]) && text[i] == word[i] - 'a' + 'A'))
+            return false;
+    return true;
+}
+
 bool is_ascii(const char *bytes, size_t length);
 
 /* Whether it has two letters in a row, as a number or a code such as S308 has not. Whatever is not
