@@ -43,5 +43,8 @@ bool check_draw_prior(const Subject *subject, Error *error);
 bool check_generator(const Subject *subject, Error *error);
 bool check_effects(const Subject *subject, Error *error);
 
+bool check_bulk(const Subject *subject, Error *error);
+bool time_bulk(const Subject *subject, double *seconds, Error *error);
+
 /* The mean time for one sample of one factor, on one thread. */
 bool time_sample(const Subject *subject, bool gradient, double *seconds, Error *error);

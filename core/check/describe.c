@@ -42,6 +42,7 @@ static json_t *describe_abilities(const Model *model) {
     mlvb_effects effects;
     const Trait abilities[] = {{"gradients", plugin_has_gradients(plugin)},
                                {"batched", slots->flags & MLVB_BATCHED},
+                               {"bulk", plugin_is_bulk(plugin)},
                                {"thread-safe", !(slots->flags & MLVB_SERIAL)},
                                {"fused", slots->fused},
                                {"adapt", slots->adapt},

@@ -87,7 +87,8 @@ typedef struct {
 } Check;
 
 static bool run_check(Subject subject, const Check *check) {
-    if (!check->applies || !call_exists(subject.model, check->slot))
+    const bool in_table = check->slot == CALL_SIMULATE && model_is_bulk(subject.model);
+    if (!check->applies || !(in_table || call_exists(subject.model, check->slot)))
         return true;
     const char *name = check->name ? check->name : call_name(check->slot);
     Text note = {0};
@@ -107,10 +108,11 @@ static bool run_checks(const Subject *subject) {
     mlvb_generator generator;
     mlvb_effects effects;
     const SlotCall first = plugin->slots.log_likelihood ? CALL_LOG_LIKELIHOOD : CALL_SIMULATE;
+    const bool bulk = model_is_bulk(model);
     /* The later checks would only repeat a fault that one of these finds. */
     const Check foundations[] = {
-        {"outputs", check_outputs, first, true},
-        {"call order", check_call_order, first, true},
+        {"outputs", bulk ? check_bulk : check_outputs, first, true},
+        {"call order", check_call_order, first, !bulk},
         {"batch size", check_batch_size, first, plugin->slots.flags & MLVB_BATCHED}};
     const Check checks[] = {
         {"summaries", check_summaries, CALL_SUMMARIZE, true},
@@ -123,8 +125,8 @@ static bool run_checks(const Subject *subject) {
         {NULL, check_gradient, CALL_LOG_PRIOR_GRADIENT, true},
         {"draw_prior", check_draw_prior, CALL_LOG_PRIOR, plugin->slots.draw_prior},
         {"generator", check_generator, first, model_generator(model, &generator)},
-        {"effects", check_effects, first, model_effects(model, &effects)},
-        {"threads", check_threads, first, model_threads(model, 2) > 1}};
+        {"effects", check_effects, first, !bulk && model_effects(model, &effects)},
+        {"threads", check_threads, first, !bulk && model_threads(model, 2) > 1}};
     for (size_t c = 0; c < COUNT_OF(foundations); c++)
         if (!run_check(*subject, &foundations[c]))
             return false;
@@ -139,7 +141,8 @@ static bool send_times(const Subject *subject, Error *error) {
     begin(subject->watch, "timing");
     for (size_t k = 0; k <= plugin_has_gradients(subject->model->plugin); k++) {
         double seconds = 0;
-        if (!time_sample(subject, k > 0, &seconds, error))
+        if (model_is_bulk(subject->model) ? !time_bulk(subject, &seconds, error)
+                                          : !time_sample(subject, k > 0, &seconds, error))
             return false;
         watch_send(subject->watch, json_pack("{sf}", keys[k], 1e9 * seconds));
     }

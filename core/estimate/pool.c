@@ -19,7 +19,8 @@ Pool *pool_create(const Model *model, const Team *team) {
     *pool = (Pool){.likelihood = likelihood_create(model),
                    .team = {team->cluster, model_threads(model, team->threads), team->stop},
                    .sample_cost = guess_sample_cost(model),
-                   .workers = NEW(Worker, team->threads)};
+                   .workers = NEW(Worker, team->threads),
+                   .unfinished.width = 1 + model_summaries(model)};
     pool->likelihood.stop = team->stop;
     return pool;
 }
@@ -33,6 +34,7 @@ void pool_free(Pool *pool) {
         free(pool->workers[thread].stack);
     }
     free(pool->workers);
+    rows_free(&pool->unfinished);
     likelihood_free(&pool->likelihood);
     free(pool);
 }

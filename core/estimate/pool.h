@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/sampler.h"
+#include "support/rows.h"
 #include "support/team.h"
 
 /* Work to be done at many values of theta at once. */
@@ -27,6 +28,9 @@ typedef struct {
     uint64_t max_samples; /* 0 for no limit */
     double sample_cost;   /* in nominal nanoseconds */
     Worker *workers;
+    /* What a bulk simulator had made of a request when it was cut short, and its fingerprint. */
+    Rows unfinished;
+    uint64_t unfinished_request;
 } Pool;
 
 /* The model must outlive it. */

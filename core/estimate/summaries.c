@@ -1,6 +1,7 @@
 /* A simulator's summaries themselves, without the kernel. */
 #include <math.h>
 
+#include "estimate/bulk.h"
 #include "estimate/worker.h"
 #include "support/matrix.h"
 #include "support/memory.h"
@@ -35,6 +36,8 @@ static bool run_task(void *context, size_t task, size_t thread, Error *error) {
 
 bool pool_summaries(Pool *pool, const Request *request, PointKind points, double *summaries,
                     Error *error) {
+    if (model_is_bulk(pool->likelihood.model))
+        return pool_bulk_summaries(pool, request, summaries, error);
     const size_t d = pool->likelihood.kernel.d;
     Work work = {pool, request, points, NULL, 0, summaries};
     work.draws = request_draws(request, &work.count);

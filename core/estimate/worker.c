@@ -65,7 +65,10 @@ static void collect_tallies(Pool *pool) {
 bool pool_run(Pool *pool, const Job *job, double samples, Error *error) {
     if (pool->max_samples && (double)pool->tally.samples + samples > (double)pool->max_samples)
         return FAIL(error, STATUS_STOPPED, "the budget of --max-samples was spent");
-    const bool ok = team_run(&pool->team, job, error);
+    const size_t concurrency = pool->likelihood.model->bulk.concurrency;
+    Team callers = pool->team;
+    callers.threads = concurrency ? min_size(concurrency, callers.threads) : callers.threads;
+    const bool ok = team_run(&callers, job, error);
     collect_tallies(pool);
     return ok;
 }

@@ -1,6 +1,7 @@
 #include "method/run.h"
 
 #include "density/student.h"
+#include "estimate/bulk.h"
 #include "support/machine.h"
 #include "support/matrix.h"
 #include "support/memory.h"
@@ -67,6 +68,8 @@ void run_visit(Run *run, Archive *archive) {
     archive_count(archive, "step", &run->step);
     spent_visit(&run->spent, "spent", archive);
     archive_numbers(archive, "anchor", run->anchor, run->model->space.count);
+    if (model_is_bulk(run->model))
+        pool_visit_unfinished(run->pool, archive);
     const EstimatorType *type = run->estimator->type;
     archive_enter(archive, type->name);
     if (type->visit)

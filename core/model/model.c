@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "model/bulk.h"
 #include "model/crash.h"
 #include "model/prior.h"
 #include "model/settings.h"
@@ -117,6 +118,7 @@ bool model_start(Model *model, const Plugin *plugin, const ModelOptions *options
     model->setting_values = NEW(const char *, plugin->slots.setting_count);
     return settings_resolve(plugin, &options->settings, model->setting_values, error) &&
            create(model, options, error) && check_made(model, error) &&
+           (!model_is_bulk(model) || bulk_connect(model, error)) &&
            prior_assign(&model->space, &options->priors, plugin, model->made.state, error);
 }
 

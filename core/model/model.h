@@ -19,6 +19,7 @@ typedef struct {
     const Plugin *plugin;
     mlvb_model made; /* as `create` filled it, with at least one factor */
     bool started;
+    mlvb_bulk_simulator bulk; /* if the plugin is one; its batch size is never 0 */
     int32_t isa;
     void *closure;
     const char **setting_values; /* of each declared setting; NULL if it has none */
@@ -44,6 +45,8 @@ void model_free(Model *model);
 static inline bool model_is_simulator(const Model *model) {
     return plugin_is_simulator(model->plugin);
 }
+
+static inline bool model_is_bulk(const Model *model) { return plugin_is_bulk(model->plugin); }
 
 /* Whether one sample of each factor gives the likelihood. */
 static inline bool model_is_exact(const Model *model) {

@@ -101,7 +101,7 @@ static bool check_header(const char *path, const mlvb_plugin *given, Error *erro
                     ".size = sizeof(mlvb_plugin).",
                     path, given->size, LEAST_DESCRIPTOR);
     const uint32_t unknown =
-        given->flags & ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL | MLVB_CLOSED_FORM);
+        given->flags & ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL | MLVB_CLOSED_FORM | MLVB_BULK);
     return !unknown ||
            FAIL(error, STATUS_FAILED,
                 "'%s' sets flags (%#x) that this mlvb does not know. Upgrade mlvb.", path, unknown);
@@ -127,7 +127,7 @@ static const char *missing_slot(const mlvb_plugin *slots) {
         return "create";
     if (slots->setting_count && !slots->settings)
         return "settings";
-    if (slots->log_likelihood)
+    if (slots->log_likelihood || slots->flags & MLVB_BULK)
         return NULL;
     if (!slots->simulate)
         return "simulate";
@@ -145,6 +145,14 @@ static bool check_slots(const Plugin *plugin, const char *path, Error *error) {
                     "'%s' lacks the required slot %s. Set it in the descriptor that mlvb_entry "
                     "returns.",
                     path, missing);
+    if (plugin_is_bulk(plugin) &&
+        (slots->log_likelihood || slots->simulate || slots->summarize || slots->log_f ||
+         slots->fused || slots->simulate_gradient || slots->adapt || slots->flags & MLVB_BATCHED))
+        return FAIL(
+            error, STATUS_FAILED,
+            "'%s' sets MLVB_BULK, and has sampling slots or MLVB_BATCHED too. Remove those: "
+            "its table does their work.",
+            path);
     if (slots->summarize && (slots->log_f || slots->fused))
         return FAIL(error, STATUS_FAILED,
                     "'%s' has both summarize and %s. A simulator gives only the first, and a "

@@ -27,10 +27,13 @@ Plugin *plugin_load(const char *name, Error *error);
 Plugin *plugin_adopt(const mlvb_plugin *descriptor, Error *error);
 void plugin_free(Plugin *plugin);
 
+/* A simulator that takes many values of theta at once, through a table. */
+static inline bool plugin_is_bulk(const Plugin *plugin) { return plugin->slots.flags & MLVB_BULK; }
+
 static inline ModelKind plugin_kind(const Plugin *plugin) {
     if (plugin->slots.flags & MLVB_CLOSED_FORM)
         return MODEL_CLOSED_FORM;
-    return plugin->slots.summarize ? MODEL_SIMULATOR : MODEL_LATENT;
+    return plugin->slots.summarize || plugin_is_bulk(plugin) ? MODEL_SIMULATOR : MODEL_LATENT;
 }
 
 static inline bool plugin_is_simulator(const Plugin *plugin) {

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "model/bulk.h"
 #include "model/crash.h"
 #include "model/slots.h"
 #include "support/matrix.h"
@@ -154,17 +155,28 @@ static void overwrite_dropped(const Sampler *sampler, double *values, size_t ent
             values[k * sampler->stride + i] = value;
 }
 
-static bool apply_kernel(Sampler *sampler, bool gradient, Error *error) {
+static void weigh_summaries(Sampler *sampler, bool gradient) {
     const Kernel *kernel = &sampler->likelihood->kernel;
-    if (!call_checked(sampler, SLOT_SUMMARIZE, (Output){sampler->s, kernel->d, AS_SUMMARIES},
-                      error))
-        return false;
     overwrite_dropped(sampler, sampler->s, kernel->d, INFINITY);
     sampler->math->kernel(kernel, sampler->s, sampler->stride, sampler->log_f,
                           gradient ? sampler->s_bar : NULL);
     for (size_t i = 0; i < sampler->stride; i++)
         if (!(sampler->log_f[i] >= LEAST_LOG_F))
             slots_drop(sampler, i, SAMPLE_ZERO);
+}
+
+static bool apply_kernel(Sampler *sampler, bool gradient, Error *error) {
+    const Output output = {sampler->s, sampler->likelihood->kernel.d, AS_SUMMARIES};
+    if (!call_checked(sampler, SLOT_SUMMARIZE, output, error))
+        return false;
+    weigh_summaries(sampler, gradient);
+    return true;
+}
+
+static bool run_bulk(Sampler *sampler, Error *error) {
+    if (!bulk_fill_sampler(sampler, error))
+        return false;
+    weigh_summaries(sampler, false);
     return true;
 }
 
@@ -245,7 +257,8 @@ bool sampler_run(Sampler *sampler, const Call *call, Error *error) {
     if (!model_shape(model, call->factor, &sampler->shape, error))
         return false;
     begin(sampler, call);
-    const bool ok = run_slots(sampler, call->want, error);
+    const bool ok =
+        model_is_bulk(model) ? run_bulk(sampler, error) : run_slots(sampler, call->want, error);
     overwrite_dropped(sampler, sampler->log_f, 1, -INFINITY);
     overwrite_dropped(sampler, sampler->theta_bar, gradient ? model->space.count : 0, 0);
     sampler->tally.stream_draws += sampler->stream.used;

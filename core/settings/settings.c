@@ -26,6 +26,11 @@ static bool check_plugin(const FitSettings *s, const Model *model, Error *error)
                     "--gradient rp needs gradients, and %s lacks simulate_gradient or %s. Use "
                     "--gradient sf, or add those slots.",
                     name, model_is_simulator(model) ? "summarize_gradient" : "log_f_gradient");
+    if (s->inner > POINTS_MC && model_is_bulk(model))
+        return FAIL(error, STATUS_USAGE,
+                    "%s makes its own random numbers, so they cannot be quasi-random. Leave out "
+                    "--inner.",
+                    name);
     if (s->inner == POINTS_LATTICE &&
         model->made.normals + model->made.uniforms > LATTICE_MAX_DIMENSION)
         return FAIL(error, STATUS_USAGE,
@@ -71,10 +76,11 @@ static bool check_combination(const FitSettings *s, Error *error) {
 }
 
 /* Only 2^m points form a net. */
-static bool complete_points(FitSettings *s, Error *error) {
+static bool complete_points(FitSettings *s, const Model *model, Error *error) {
     const size_t given = s->m0 + s->inner_samples;
     const bool forms_net = (given & (given - 1)) == 0;
-    const bool independent = s->method == METHOD_VBSL || s->method == METHOD_ABC;
+    const bool independent =
+        s->method == METHOD_VBSL || s->method == METHOD_ABC || model_is_bulk(model);
     if (!forms_net && s->inner > POINTS_MC)
         return FAIL(error, STATUS_USAGE,
                     "--inner %s needs a power of two for %s, and %zu is none. Change it, or use "
@@ -117,7 +123,7 @@ MethodChoice settings_method(const FitSettings *settings, const Model *model) {
 bool settings_complete(FitSettings *s, const Model *model, Error *error) {
     s->method = settings_method(s, model);
     if (!model_can_sample(model, error) || !check_plugin(s, model, error) ||
-        !check_combination(s, error) || !complete_points(s, error))
+        !check_combination(s, error) || !complete_points(s, model, error))
         return false;
     s->starts = s->starts ? s->starts : 1;
     if (s->method == METHOD_ABC)

@@ -258,6 +258,7 @@ struct mlvb_batch {
 enum {
     MLVB_BATCHED = 1,     /* the sampling slots take whole batches */
     MLVB_CLOSED_FORM = 4, /* it gives `log_likelihood`, and no other sampling slots */
+    MLVB_BULK = 16,       /* a simulator that gives MLVB_BULK_SIMULATOR, and no sampling slots */
     MLVB_SERIAL = 2       /* not thread-safe: one thread a process, and one model at a time */
 };
 
@@ -267,7 +268,7 @@ enum {
  * outputs. A name that ends in `_bar` is the gradient of log f with respect to that quantity. */
 typedef struct mlvb_plugin {
     uint32_t abi_version; /* MLVB_ABI_VERSION */
-    uint32_t flags;       /* MLVB_BATCHED, MLVB_SERIAL */
+    uint32_t flags;       /* MLVB_BATCHED, MLVB_SERIAL, ... */
     size_t size;          /* sizeof(mlvb_plugin) */
     const char *name;
     const char *version; /* of the model; may be NULL */
@@ -375,6 +376,52 @@ typedef struct mlvb_effects {
     const char *(*name)(const void *state, size_t effect);
     const char *(*factor_name)(const void *state, size_t factor);
 } mlvb_effects;
+
+/* A simulator that takes many values of theta in one call, and makes its own randomness from
+ * seeds: for code in another language, process or device, where a call costs far more than a
+ * simulation. The plugin sets MLVB_BULK, and leaves `simulate` and `summarize` NULL. */
+#define MLVB_BULK_SIMULATOR "mlvb.bulk_simulator/1"
+
+#define MLVB_NO_ROW SIZE_MAX
+
+/* One batch, with a row for each simulation. It is valid only during the call, and its services
+ * are for one thread at a time.
+ *
+ * Which rows share a batch never depends on the number of threads or processes, so one generator
+ * may serve a whole batch, seeded by its first row. But if a run is cut short and carried on, a
+ * batch comes again with only its unfinished rows, in their order: so finish or postpone together
+ * the rows that share a generator. */
+typedef struct mlvb_rows mlvb_rows;
+struct mlvb_rows {
+    size_t size;
+    const void *state; /* from `create` */
+    size_t factor;
+    size_t count;
+    const double *theta;   /* parameter j of row i is at [i * parameters + j] */
+    const uint64_t *seeds; /* of each row; all their bits are random */
+
+    /* As in mlvb_batch. The host adds the row's theta and seed to the message. With MLVB_NO_ROW the
+     * whole call has failed, which ends the run even if failures count as zero likelihood. */
+    void (*reject)(const mlvb_rows *rows, size_t i);
+    void (*fail)(const mlvb_rows *rows, size_t i, const char *message);
+
+    /* Nonzero once the run is to stop. A slow simulator should ask often, and then postpone the
+     * rows that it has not finished, and return. */
+    int (*stopping)(const mlvb_rows *rows);
+    /* Row i was not simulated. That stops the run, and the host keeps the finished rows. */
+    void (*postpone)(const mlvb_rows *rows, size_t i);
+};
+
+typedef struct mlvb_bulk_simulator {
+    size_t size;
+    /* Writes summary k of row i to s[i * summaries + k]. Infinity rejects a row; NaN is a fault. */
+    void (*simulate)(const mlvb_rows *rows, double *s);
+    size_t batch_size; /* the most rows in a call; 0 means 256 */
+    /* The most calls at once in one fit and process; 0 for one on each thread. With 1, every call
+     * is on the thread that steps the fit. Unlike MLVB_SERIAL, it leaves the host's own work on
+     * all threads. */
+    size_t concurrency;
+} mlvb_bulk_simulator;
 
 #ifdef __cplusplus
 }
