@@ -105,7 +105,8 @@ static bool open_fit(void *context, Error *error) {
         session->stop.deadline = fit->began + options->max_seconds;
     fit->limits = (FitLimits){{options->cluster, options->threads, &session->stop},
                               options->max_samples,
-                              options->max_samples || options->max_seconds > 0};
+                              options->max_samples || options->max_seconds > 0,
+                              &fit->keeper.ledger.recalled};
     return ranks_are_alike(fit, error) && begin(fit, error);
 }
 

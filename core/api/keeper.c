@@ -21,6 +21,13 @@ static bool find_checkpoint(Keeper *keeper, const char *name) {
 
 static bool is_pending(const Keeper *keeper) { return keeper->name == FOLDER_PENDING_CHECKPOINT; }
 
+/* Like its checkpoint, a run's simulations replace an earlier run's only once it has a result. */
+static const char PENDING_SIMULATIONS[] = "simulations.new.csv";
+
+static const char *ledger_name(const Keeper *keeper) {
+    return is_pending(keeper) ? PENDING_SIMULATIONS : FOLDER_SIMULATIONS;
+}
+
 /* A pending checkpoint is of the later run, so that is the one to resume. */
 static void claim(Keeper *keeper, Error *error) {
     const Options *options = keeper->options;
@@ -49,8 +56,10 @@ bool keeper_open(Keeper *keeper, const Options *options, Error *error) {
         return false;
     bool resumes = keeper->stored.data;
     options->cluster->broadcast(&resumes, sizeof resumes, 0);
-    if (resumes)
+    if (resumes) {
         cluster_share(options->cluster, &keeper->stored);
+        ledger_recall(&keeper->ledger, options->out, ledger_name(keeper), options->cluster);
+    }
     return true;
 }
 
@@ -58,6 +67,7 @@ void keeper_close(Keeper *keeper) {
     if (keeper->holds_no_work && is_pending(keeper)) /* so it must not hide the earlier run's */
         folder_remove(keeper->folder, keeper->name, &(Error){0});
     folder_release(keeper->folder);
+    ledger_free(&keeper->ledger);
     text_free(&keeper->path);
     text_free(&keeper->stored);
 }
@@ -81,23 +91,37 @@ bool keeper_begin(Keeper *keeper, Fit *fit, const Identity *identity, Error *err
     text_free(&keeper->stored);
     schedule(keeper);
     /* Or a later --resume would find the run that this replaces. */
-    keeper->holds_no_work = replaces && save(keeper, fit, error);
+    keeper->holds_no_work = replaces && folder_remove(keeper->folder, PENDING_SIMULATIONS, error) &&
+                            save(keeper, fit, error);
     return !error->status;
 }
 
 void keeper_save(Keeper *keeper, Fit *fit, bool now) {
-    if (!keeper->folder || (!now && machine_seconds() < keeper->due))
+    if (!keeper->folder)
         return;
-    keeper->trouble.status = STATUS_DONE;
-    if (save(keeper, fit, &keeper->trouble))
-        keeper->holds_no_work = false;
-    schedule(keeper);
+    const Method *method = fit->method;
+    const Bank *bank = method->type->bank ? method->type->bank(method) : NULL;
+    /* Simulations are of use to --resume only beside a checkpoint, which has their seed. */
+    const bool first_batch = bank && bank->rows.count && !keeper->ledger.held;
+    if (now || first_batch || machine_seconds() >= keeper->due) {
+        keeper->trouble.status = STATUS_DONE;
+        if (save(keeper, fit, &keeper->trouble))
+            keeper->holds_no_work = false;
+        schedule(keeper);
+    }
+    if (bank)
+        ledger_update(&keeper->ledger, keeper->folder, ledger_name(keeper), bank, fit->run->model,
+                      &keeper->trouble);
 }
 
 bool keeper_commit(Keeper *keeper, Error *error) {
     if (!is_pending(keeper))
         return true;
-    if (!folder_rename(keeper->folder, keeper->name, FOLDER_CHECKPOINT, error))
+    const bool replaced =
+        keeper->ledger.held
+            ? folder_rename(keeper->folder, PENDING_SIMULATIONS, FOLDER_SIMULATIONS, error)
+            : folder_remove(keeper->folder, FOLDER_SIMULATIONS, error);
+    if (!replaced || !folder_rename(keeper->folder, keeper->name, FOLDER_CHECKPOINT, error))
         return false;
     name_checkpoint(keeper, FOLDER_CHECKPOINT);
     return folder_remove(keeper->folder, "checkpoint.partial", error); /* if that run was killed */

@@ -1,8 +1,8 @@
-/* A fit's folder and its checkpoints. Only rank 0 touches the disk. */
+/* A fit's folder, its checkpoints and its simulations. Only rank 0 touches the disk. */
 #pragma once
 
+#include "api/ledger.h"
 #include "api/options.h"
-#include "output/folder.h"
 #include "store/checkpoint.h"
 
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
     Text path;
     Text stored; /* its bytes, if there is one to resume from */
     const Identity *identity;
+    Ledger ledger;
     double due;
     bool holds_no_work; /* the checkpoint is of the fit before its first step */
     Error trouble;      /* with the last checkpoint */
@@ -25,7 +26,8 @@ void keeper_close(Keeper *keeper);
 /* Once the fit has been made or restored. The identity must outlive the keeper. */
 bool keeper_begin(Keeper *keeper, Fit *fit, const Identity *identity, Error *error);
 
-/* Writes a checkpoint if one is due, or `now`. A failure is only noted: the fit can still end. */
+/* Writes any new simulations, and a checkpoint if one is due, or `now`. A failure is only noted:
+ * the fit can still end. */
 void keeper_save(Keeper *keeper, Fit *fit, bool now);
 
 /* Once the results are in the folder, lets this run's checkpoint replace an earlier run's. */

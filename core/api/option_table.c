@@ -43,7 +43,11 @@ const Option option_table[] = {
           "use the kernel of an earlier run, for `mlvb compare`"),
 
     CHOICE("method", GROUP_METHOD, fit.method, method_names,
-           "unbiased multilevel VB (mlmc), or a baseline"),
+           "unbiased multilevel VB (mlmc), a learned likelihood, or a baseline"),
+    COUNT("simulations", "N", GROUP_METHOD, fit.simulations, 1, 1e7,
+          "learn the likelihood from N calls of the simulator"),
+    PLAIN("simulations-from", "FILE", GROUP_METHOD, VALUE_TEXT, simulations_from,
+          "start from earlier ones, such as a run's simulations.csv"),
     CHOICE("preset", GROUP_ESTIMATOR, fit.preset, preset_names,
            "paper: Algorithms 1 and 2 of He, Xu and Wang"),
     CHOICE("gradient", GROUP_ESTIMATOR, fit.gradient, gradient_names,

@@ -43,7 +43,7 @@ typedef struct mlvb_options {
     TableOptions table;
     ModelOptions model;
     FitSettings fit;
-    const char *kernel_from;
+    const char *kernel_from, *simulations_from;
     bool seed_given;
 
     size_t threads, max_samples;

@@ -9,7 +9,9 @@
 #include "support/memory.h"
 
 typedef struct {
-    const Options *options;
+    const Cluster *cluster;
+    const char *path;
+    const TableOptions *options;
     TextList *notes;
     Text bytes;
     Table *table;
@@ -17,25 +19,28 @@ typedef struct {
 
 static bool read_and_parse(void *context, Error *error) {
     Reading *reading = context;
-    const Options *options = reading->options;
     Text *bytes = &reading->bytes;
-    if (options->cluster->rank == 0)
-        file_read(options->data, TABLE_MAX_BYTES, bytes, error);
-    if (!cluster_agree(options->cluster, error))
+    if (reading->cluster->rank == 0)
+        file_read(reading->path, TABLE_MAX_BYTES, bytes, error);
+    if (!cluster_agree(reading->cluster, error))
         return false;
-    cluster_share(options->cluster, bytes);
-    const char *name = strcmp(options->data, "-") ? options->data : "standard input";
+    cluster_share(reading->cluster, bytes);
+    const char *name = strcmp(reading->path, "-") ? reading->path : "standard input";
     reading->table =
-        table_parse(bytes->data, bytes->length, name, &options->table, reading->notes, error);
+        table_parse(bytes->data, bytes->length, name, reading->options, reading->notes, error);
     return reading->table;
 }
 
-Table *read_table(const Options *options, TextList *notes, Error *error) {
-    Reading reading = {.options = options, .notes = notes};
-    if (options->data)
+static Table *read_file(Reading reading, Error *error) {
+    if (reading.path)
         memory_guard(read_and_parse, &reading, error);
     text_free(&reading.bytes);
     return reading.table;
+}
+
+Table *read_table(const Options *options, TextList *notes, Error *error) {
+    return read_file((Reading){options->cluster, options->data, &options->table, .notes = notes},
+                     error);
 }
 
 /* The caller's array has the stride of the struct that it was compiled with. */
@@ -139,23 +144,59 @@ static bool read_start(Session *session, const Options *options, Error *error) {
     return unconstrain_given(space, session->start_mean, error);
 }
 
+/* A learned likelihood is a kernel of no width, so taking that kernel chooses that method. */
+static bool take_no_kernel(Session *session, const Options *options, Error *error) {
+    if (session->settings.method != METHOD_AUTO && session->settings.method != METHOD_LEARNED)
+        return FAIL(error, STATUS_USAGE,
+                    "the fit in '%s' learned its likelihood, so it has no kernel for --method %s. "
+                    "Leave out --method, or give both fits one --bandwidth.",
+                    options->kernel_from, method_names[session->settings.method]);
+    session->settings.method = METHOD_LEARNED;
+    return true;
+}
+
 static bool read_kernel(Session *session, const Options *options, Error *error) {
     const size_t d = model_summaries(&session->model);
+    bool learned = false;
     if (!options->kernel_from)
         return true;
     if (options->cluster->rank == 0) {
         Stored stored;
-        if (stored_open(&stored, options->kernel_from, error))
-            session->kernel_cholesky = stored_kernel_cholesky(&stored, &session->model, error);
+        if (stored_open(&stored, options->kernel_from, error) &&
+            stored_has_summaries(&stored, &session->model, error)) {
+            learned = stored_is_learned(&stored);
+            if (!learned)
+                session->kernel_cholesky = stored_kernel_cholesky(&stored, &session->model, error);
+        }
         stored_close(&stored);
-    } else {
-        session->kernel_cholesky = NEW(double, d *d);
     }
     if (!cluster_agree(options->cluster, error))
         return false;
+    options->cluster->broadcast(&learned, sizeof learned, 0);
+    if (learned)
+        return take_no_kernel(session, options, error);
+    if (options->cluster->rank != 0)
+        session->kernel_cholesky = NEW(double, d *d);
     options->cluster->broadcast(session->kernel_cholesky, d * d * sizeof(double), 0);
     session->settings.kernel_cholesky = session->kernel_cholesky;
     return true;
+}
+
+static bool read_simulations(Session *session, const Options *options, Error *error) {
+    const TableOptions layout = {.keep_totals = true};
+    TextList notes = {0};
+    session->settings.imported = session->imported = read_file(
+        (Reading){options->cluster, options->simulations_from, &layout, .notes = &notes}, error);
+    text_list_free(&notes);
+    return cluster_agree(options->cluster, error);
+}
+
+/* --bandwidth auto leaves no mark on the settings, but it still asks for a kernel. */
+static void honour_bandwidth(Session *session, const Options *options) {
+    for (size_t i = 0; i < options->given.count; i++)
+        if (given_option(options->given.items[i]) == option_named("bandwidth") &&
+            session->settings.method == METHOD_AUTO && session->settings.bandwidth == 0)
+            session->settings.method = METHOD_MLMC;
 }
 
 /* The open sessions whose plugins set MLVB_SERIAL. That flag speaks of the whole process. */
@@ -229,7 +270,9 @@ bool session_open_problem(Session *session, const mlvb_problem *problem, const O
         return false;
     session->team =
         (Team){options->cluster, model_threads(&session->model, options->threads), &session->stop};
-    return read_start(session, options, error) && read_kernel(session, options, error);
+    honour_bandwidth(session, options);
+    return read_start(session, options, error) && read_kernel(session, options, error) &&
+           read_simulations(session, options, error);
 }
 
 bool session_open(Session *session, const Options *options, Error *error) {
@@ -250,4 +293,6 @@ void session_close(Session *session) {
     free(session->start_mean);
     free(session->start_sd);
     free(session->kernel_cholesky);
+    if (session->imported)
+        table_free(session->imported);
 }

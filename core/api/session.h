@@ -12,9 +12,10 @@ typedef struct Session {
     Team team; /* the threads that may call the plugin */
     Stop stop;
     struct Session *next_serial; /* among those whose plugins allow one model at a time */
-    /* The options' own, with --at, --spread and --kernel-from read. */
+    /* The options' own, with --at, --spread, --kernel-from and --simulations-from read. */
     FitSettings settings;
     double *start_mean, *start_sd, *kernel_cholesky;
+    Table *imported;
 } Session;
 
 /* Loads the plugin, reads the data and starts the model, on every rank. The options must outlive

@@ -12,7 +12,8 @@ static bool read_earlier(Session *session, const char *folder, bool needs_kernel
                          Error *error) {
     Stored stored;
     if (stored_open(&stored, folder, error) &&
-        stored_gaussian(&stored, &session->model, q, error) && needs_kernel)
+        stored_gaussian(&stored, &session->model, q, error) && needs_kernel &&
+        !stored_is_learned(&stored))
         session->settings.kernel_cholesky = session->kernel_cholesky =
             stored_kernel_cholesky(&stored, &session->model, error);
     stored_close(&stored);
@@ -56,6 +57,7 @@ static bool study_levels(Session *session, const Options *options, Error *error)
     const bool needs_kernel = model_is_simulator(&session->model) &&
                               !session->settings.kernel_cholesky &&
                               session->settings.bandwidth == 0;
+    session->settings.method = METHOD_MLMC;
     FitSettings checked = session->settings;
     if (placed && options->from)
         return FAIL(error, STATUS_USAGE, "--from and --at each say where to measure. Keep one.");
@@ -68,7 +70,8 @@ static bool study_levels(Session *session, const Options *options, Error *error)
     if (ok && options->from)
         ok = read_earlier(session, options->from, needs_kernel && session->settings.widening == 0,
                           &earlier, error);
-    if (ok && (options->from ? session->settings.widening > 0 : !placed || needs_kernel))
+    const bool lacks_kernel = needs_kernel && !session->settings.kernel_cholesky;
+    if (ok && (lacks_kernel || (!options->from && !placed)))
         ok = fit_first(session, &limits, &first, error);
     const LevelPlan plan = {options->from ? &earlier
                             : placed      ? NULL

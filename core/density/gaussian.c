@@ -43,9 +43,32 @@ double gaussian_sd(const Gaussian *q, size_t j) {
     return sqrt(dot(q->cholesky + j * q->p, q->cholesky + j * q->p, j + 1));
 }
 
+/* Forward substitution on a block of draws at once, since each one's steps wait for each other. */
+enum { BLOCK = 8 };
+static void add_block_distances(const Gaussian *q, const double *eta, double *z,
+                                double *distances) {
+    const size_t p = q->p;
+    for (size_t j = 0; j < p; j++) {
+        const double *row = q->cholesky + j * p;
+        double sums[BLOCK] = {0};
+        for (size_t k = 0; k < j; k++)
+            add_scaled(sums, row[k], z + k * BLOCK, BLOCK);
+        for (size_t i = 0; i < BLOCK; i++)
+            sums[i] = (eta[i * p + j] - q->mean[j] - sums[i]) / row[j];
+        for (size_t i = 0; i < BLOCK; i++) {
+            z[j * BLOCK + i] = sums[i];
+            distances[i] += sums[i] * sums[i];
+        }
+    }
+}
+
 void gaussian_distances(const Gaussian *q, const double *eta, size_t count, double *distances) {
-    double *z = NEW(double, q->p);
-    for (size_t i = 0; i < count; i++) {
+    double *z = NEW(double, q->p *BLOCK);
+    size_t i = 0;
+    fill_doubles(distances, 0, count);
+    for (; i + BLOCK <= count; i += BLOCK)
+        add_block_distances(q, eta + i * q->p, z, distances + i);
+    for (; i < count; i++) {
         gaussian_whiten(q, eta + i * q->p, z);
         distances[i] = dot(z, z, q->p);
     }

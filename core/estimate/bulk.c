@@ -25,10 +25,10 @@ static RowOutcome outcome_of(const Work *work, size_t row) {
     return code >= ROW_DONE && code <= ROW_FAILED ? (RowOutcome)code : ROW_PENDING;
 }
 
-/* As the sampler would make it for the draw's first sample. */
+/* As the sampler would make it for the draw's first sample, of any data set. */
 static uint64_t seed_of(const Work *work, size_t draw) {
     const Key draw_key = key_child(key_child(work->request->key, 0), draw);
-    return key_child(key_child(draw_key, work->factor), 0);
+    return key_child(key_child(draw_key, 0), 0);
 }
 
 static bool simulate_rows(const Work *work, const size_t *rows, size_t count, Error *error) {
@@ -126,9 +126,8 @@ static bool run_batches(Pool *pool, Work *work, size_t count, double *summaries,
 }
 
 bool pool_bulk_summaries(Pool *pool, const Request *request, double *summaries, Error *error) {
-    const size_t factor = 0;
     size_t count = 0;
-    Work work = {pool, request, factor, .draws = request_draws(request, &count)};
+    Work work = {pool, request, request->factor, .draws = request_draws(request, &count)};
     fill_doubles(summaries, INFINITY, request->count * model_summaries(pool->likelihood.model));
     const bool ok = !count || run_batches(pool, &work, count, summaries, error);
     free(work.draws);

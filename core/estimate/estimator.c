@@ -1,20 +1,18 @@
 #include "estimate/estimator.h"
 
 #include "estimate/exact.h"
+#include "estimate/learned/learned.h"
 #include "estimate/multilevel/multilevel.h"
 #include "estimate/synthetic.h"
 
 /* The last suits everything. */
 const EstimatorType *const estimator_types[] = {
-    &synthetic_estimator,
-    &exact_estimator,
-    &multilevel_estimator,
-    NULL,
+    &learned_estimator, &synthetic_estimator, &exact_estimator, &multilevel_estimator, NULL,
 };
 
 Estimator *estimator_create(Pool *pool, const FitSettings *settings) {
     const EstimatorType *const *type = estimator_types;
-    while (!(*type)->suits(pool->likelihood.model, settings))
+    while (type[1] && !(*type)->suits(pool->likelihood.model, settings))
         type++;
     Estimator *estimator = (*type)->create(pool, settings);
     estimator->type = *type;

@@ -17,6 +17,7 @@ typedef struct {
     double *variance; /* of the plain estimate under Monte Carlo, or NULL */
     /* Counts estimates that fell back on the plain one because a block had no likelihood. */
     size_t patched;
+    size_t factor; /* the data set whose summaries are simulated */
 } Request;
 
 typedef struct Worker Worker;

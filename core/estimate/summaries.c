@@ -17,12 +17,13 @@ typedef struct {
 
 static bool run_task(void *context, size_t task, size_t thread, Error *error) {
     const Work *work = context;
-    const size_t d = work->pool->likelihood.kernel.d;
+    const size_t d = model_summaries(work->pool->likelihood.model);
     const uint32_t *draws = work->draws + task * LANES;
     const size_t active = min_size(LANES, work->count - task * LANES);
     Worker *worker = worker_for(work->pool, thread);
     worker_take_draws(worker, work->request, draws, active);
-    worker_take_factor(worker, 0);
+    worker_take_factor(worker, 0); /* so that one key gives every data set the same randomness */
+    worker->call.factor = work->request->factor;
     worker->call.want = WANT_LOG_F;
     worker->call.lanes.rows = 1;
     worker->call.lanes.kind = work->points;
@@ -38,7 +39,7 @@ bool pool_summaries(Pool *pool, const Request *request, PointKind points, double
                     Error *error) {
     if (model_is_bulk(pool->likelihood.model))
         return pool_bulk_summaries(pool, request, summaries, error);
-    const size_t d = pool->likelihood.kernel.d;
+    const size_t d = model_summaries(pool->likelihood.model);
     Work work = {pool, request, points, NULL, 0, summaries};
     work.draws = request_draws(request, &work.count);
     fill_doubles(summaries, 0, request->count * d);

@@ -100,7 +100,8 @@ void verdict_give(const Method *method, const char *stopped, Result *result) {
         else
             result_warn(result, "%s", model->warnings.items[i]);
     }
-    doubt_model(result);
+    if (result->used.method != METHOD_LEARNED) /* which tests that by its own density */
+        doubt_model(result);
     suspect_priors(result);
     method->type->judge(method, result);
     if (result->failures)

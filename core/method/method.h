@@ -2,6 +2,7 @@
  * stages, its checkpoint records and its doubts, and is listed in fit/methods.c. */
 #pragma once
 
+#include "estimate/learned/bank.h"
 #include "method/run.h"
 
 typedef struct {
@@ -36,6 +37,8 @@ typedef struct {
     bool (*report)(const Method *method, const char *stopped, Result *result, Error *error);
     /* Adds its own doubts and warnings to that result. */
     void (*judge)(const Method *method, Result *result);
+    /* Optional. The simulations that it has kept. */
+    const Bank *(*bank)(const Method *method);
 } MethodType;
 
 struct Method {

@@ -9,6 +9,8 @@ typedef struct {
     Team team;
     uint64_t max_samples; /* 0 for no limit */
     bool has_budget;      /* the user set one, so even a hopeless run goes ahead */
+    /* The bank of this very run before it was interrupted, to save simulating it again; or NULL. */
+    const Rows *recalled;
 } FitLimits;
 
 /* What has been spent, up to some moment. */

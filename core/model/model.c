@@ -97,8 +97,9 @@ static bool check_made(Model *model, Error *error) {
     made->factors = max_size(made->factors, 1);
     const size_t largest = max_size(max_size(made->normals, made->uniforms), made->latents);
     const char *fault =
-        !model->space.count                              ? "declares no parameters"
-        : model_is_simulator(model) && made->factors > 1 ? "is a simulator with several factors"
+        !model->space.count ? "declares no parameters"
+        : model_is_simulator(model) && model->summary_names.count % made->factors
+            ? "is a simulator with several factors, but does not observe as many summaries for each"
         : largest > MAX_DIMENSION ? "asks for more than 2^24 normals, uniforms or latents"
         : made->factors > UINT32_MAX || made->proposal_size > MAX_DIMENSION ||
                 made->scratch_bytes > (size_t)1 << 36U
@@ -133,6 +134,11 @@ void model_free(Model *model) {
 }
 
 bool model_can_sample(const Model *model, Error *error) {
+    if (model_summaries(model) > MAX_OUTPUTS)
+        return FAIL(error, STATUS_USAGE,
+                    "the model has more than %d summaries, which is the limit. Use fewer, that say "
+                    "much about the parameters.",
+                    MAX_OUTPUTS);
     if (!model_is_simulator(model) || model_summaries(model))
         return true;
     const char *name = model->plugin->slots.name;

@@ -4,6 +4,8 @@
 #include "data/table.h"
 #include "model/space.h"
 
+/* MAX_SUMMARIES is the most under a kernel; the learned likelihood takes more. */
+enum { MAX_OUTPUTS = 4096, MAX_OBSERVED = 1 << 20 }; /* of one data set, and of all */
 enum { MAX_SUMMARIES = 256, MAX_DIMENSION = 1 << 24 };
 
 typedef struct {
@@ -55,9 +57,13 @@ static inline bool model_is_exact(const Model *model) {
            (kind == MODEL_LATENT && model->made.promises & MLVB_PROMISE_EXACT);
 }
 
-/* The dimension of a simulator's kernel; 0 for a latent-variable model. */
+static inline size_t model_factors(const Model *model) {
+    return model->made.factors ? model->made.factors : 1;
+}
+
+/* How many summaries each of a simulator's data sets has; 0 for a latent-variable model. */
 static inline size_t model_summaries(const Model *model) {
-    return model_is_simulator(model) ? model->summary_names.count : 0;
+    return model_is_simulator(model) ? model->summary_names.count / model_factors(model) : 0;
 }
 
 /* False for a simulator that has observed nothing. */

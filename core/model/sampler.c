@@ -13,11 +13,13 @@
 MLVB_VECTOR_DECLARE(const BatchMath, batch_math);
 
 Likelihood likelihood_create(const Model *model) {
+    const size_t d = model_summaries(model);
     const mlvb_model *made = &model->made;
     const size_t dimensions = made->normals + made->uniforms;
     Likelihood likelihood = {.model = model,
                              .points = points_create(dimensions, model->isa),
-                             .kernel = kernel_create(model->observed, model_summaries(model), 1),
+                             .kernel =
+                                 kernel_create(model->observed, d <= MAX_SUMMARIES ? d : 0, 1),
                              .max_rows = MAX_ROWS};
     /* A batch should stay in the second-level cache. */
     while (likelihood.max_rows > 1 &&
@@ -157,7 +159,7 @@ static void overwrite_dropped(const Sampler *sampler, double *values, size_t ent
 
 static void weigh_summaries(Sampler *sampler, bool gradient) {
     const Kernel *kernel = &sampler->likelihood->kernel;
-    overwrite_dropped(sampler, sampler->s, kernel->d, INFINITY);
+    overwrite_dropped(sampler, sampler->s, model_summaries(sampler->likelihood->model), INFINITY);
     sampler->math->kernel(kernel, sampler->s, sampler->stride, sampler->log_f,
                           gradient ? sampler->s_bar : NULL);
     for (size_t i = 0; i < sampler->stride; i++)
@@ -166,7 +168,7 @@ static void weigh_summaries(Sampler *sampler, bool gradient) {
 }
 
 static bool apply_kernel(Sampler *sampler, bool gradient, Error *error) {
-    const Output output = {sampler->s, sampler->likelihood->kernel.d, AS_SUMMARIES};
+    const Output output = {sampler->s, model_summaries(sampler->likelihood->model), AS_SUMMARIES};
     if (!call_checked(sampler, SLOT_SUMMARIZE, output, error))
         return false;
     weigh_summaries(sampler, gradient);

@@ -63,7 +63,7 @@ typedef struct {
     char message[400];
 } Sampler;
 
-/* The kernel starts with H = I. */
+/* The kernel starts with H = I. It is empty if the summaries are too many for one. */
 Likelihood likelihood_create(const Model *model);
 void likelihood_free(Likelihood *likelihood);
 

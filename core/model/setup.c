@@ -109,11 +109,11 @@ static void add_summary(Setup *setup, const char *name, double value) {
         error_set(setup->error, STATUS_USAGE,
                   "the observed summary '%s' is %g. Check that the data suit this model.", name,
                   value);
-    else if (model->summary_names.count == MAX_SUMMARIES)
+    else if (model->summary_names.count == MAX_OBSERVED)
         error_set(setup->error, STATUS_USAGE,
                   "the model has more than %d summaries, which is the limit. Use a few that say "
                   "much about the parameters.",
-                  MAX_SUMMARIES);
+                  MAX_OBSERVED);
     if (setup->error->status)
         return;
     model->observed = reallocate(model->observed, model->summary_names.count + 1, sizeof(double));

@@ -13,7 +13,8 @@ void describe_fit(const Result *result, Text *text) {
     static const char *const methods[] = {[METHOD_MLMC] = "unbiased multilevel VB",
                                           [METHOD_VBIL] = "VBIL (biased)",
                                           [METHOD_VBSL] = "synthetic-likelihood VB",
-                                          [METHOD_ABC] = "rejection ABC"};
+                                          [METHOD_ABC] = "rejection ABC",
+                                          [METHOD_LEARNED] = "a learned likelihood"};
     const Model *model = result->model;
     const FitSettings *used = &result->used;
     text_printf(text, "%s", model->plugin->slots.name);
@@ -22,10 +23,11 @@ void describe_fit(const Result *result, Text *text) {
         text_printf(text, " on %s row%s", digits_count(rows).text, plural(rows));
     }
     if (model->made.factors > 1)
-        text_printf(text, " with %s likelihood factors", digits_count(model->made.factors).text);
+        text_printf(text, " with %s %s", digits_count(model->made.factors).text,
+                    model_is_simulator(model) ? "data sets" : "likelihood factors");
     text_printf(text, ", by %s",
                 result->exact ? "VB on the exact likelihood" : methods[used->method]);
-    if (used->method != METHOD_ABC)
+    if (used->method != METHOD_ABC && used->method != METHOD_LEARNED)
         text_printf(text, " with %s gradients%s", used->gradient == GRADIENT_SF ? "SF" : "RP",
                     used->preset == PRESET_PAPER ? ", as in the paper" : "");
 }
@@ -40,6 +42,14 @@ const char *describe_verdict(const Result *result) {
 
 void describe_posterior(const Result *result, Text *text) {
     const MethodChoice method = result->used.method;
+    if (method == METHOD_LEARNED) {
+        text_printf(
+            text, "The likelihood was learned from simulations, so the posterior is approximate.");
+        if (result->learning.parameters)
+            text_printf(text, " It was tested on %s fresh ones.",
+                        digits_count((uint64_t)result->learning.checks.tested).text);
+        return;
+    }
     text_printf(text, "%s",
                 method == METHOD_ABC ? "The posterior is that of the accepted draws."
                 : result->corrected
@@ -113,13 +123,15 @@ static void describe_kernel(const Result *result, TextList *cells) {
 static void describe_cost(const Result *result, TextList *cells) {
     Text text = {0};
     if (result->used.method != METHOD_ABC)
-        text_printf(&text, "%s step%s, ", digits_count(result->iterations).text,
-                    plural(result->iterations));
+        text_printf(&text, "%s %s%s, ", digits_count(result->iterations).text,
+                    result->learning.round_count ? "round" : "step", plural(result->iterations));
     text_printf(&text, "%s %s%s", digits_count(result->inner_samples).text,
                 model_is_simulator(result->model) ? "simulation"
                 : result->exact                   ? "evaluation"
                                                   : "inner sample",
                 plural(result->inner_samples));
+    if (result->learning.imported)
+        text_printf(&text, " and %s imported", digits_count(result->learning.imported).text);
     if (result->failures)
         text_printf(&text, " (%s failed)", digits_count(result->failures).text);
     text_list_add(cells, "Cost");
@@ -150,6 +162,10 @@ void describe_figures(const Result *result, bool utf8, TextList *cells) {
         text_list_add(cells, "%.3g%%", 100 * result->acceptance_rate);
     if (result->kernel_cholesky)
         describe_kernel(result, cells);
+    if (result->learning.parameters) {
+        text_list_add(cells, "Learning error");
+        text_list_add(cells, "%.2g, as a KL divergence", result->learning.checks.error);
+    }
     text_list_add(cells, "Seed");
     text_list_add(cells, "%" PRIu64, result->asked.seed);
     describe_cost(result, cells);

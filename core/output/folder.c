@@ -84,7 +84,8 @@ Folder *folder_claim(const char *path, bool may_replace, Error *error) {
     for (size_t i = 0; ok && !may_replace && i < COUNT_OF(result_names); i++)
         ok = lacks(folder, result_names[i], error);
     if (ok && (may_replace || (lacks(folder, FOLDER_CHECKPOINT, error) &&
-                               lacks(folder, FOLDER_PENDING_CHECKPOINT, error))))
+                               lacks(folder, FOLDER_PENDING_CHECKPOINT, error) &&
+                               lacks(folder, FOLDER_SIMULATIONS, error))))
         return folder;
     folder_release(folder);
     return NULL;
@@ -111,6 +112,18 @@ bool folder_write(Folder *folder, const char *name, const void *bytes, size_t le
     text_printf(&path, "%s/%s", folder->path, name);
     const bool ok = file_write(path.data, bytes, length, error);
     text_free(&path);
+    return ok;
+}
+
+bool folder_append(Folder *folder, const char *name, const void *bytes, size_t length,
+                   Error *error) {
+    const int file = openat(folder->directory, name, O_WRONLY | O_APPEND | O_CLOEXEC | O_NOFOLLOW);
+    errno = file < 0 ? errno : ENOSPC; /* which is what a short write means */
+    const bool ok = (file >= 0 && write(file, bytes, length) == (ssize_t)length) ||
+                    FAIL(error, STATUS_FAILED, "cannot add to '%s/%s': %s.", folder->path, name,
+                         strerror(errno));
+    if (file >= 0)
+        close(file);
     return ok;
 }
 

@@ -4,6 +4,8 @@
 #include "support/error.h"
 #include "support/text.h"
 
+#define FOLDER_SIMULATIONS "simulations.csv"
+
 typedef struct Folder Folder;
 
 /* A run that replaces another keeps its checkpoint under the second name until its results are
@@ -20,6 +22,8 @@ void folder_release(Folder *folder);
 bool folder_write(Folder *folder, const char *name, const void *bytes, size_t length, Error *error);
 bool folder_rename(Folder *folder, const char *from, const char *to, Error *error);
 /* A file that is not there counts as removed. */
+bool folder_append(Folder *folder, const char *name, const void *bytes, size_t length,
+                   Error *error);
 bool folder_remove(Folder *folder, const char *name, Error *error);
 
 typedef struct {

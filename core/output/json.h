@@ -17,6 +17,8 @@ typedef struct {
     const char *command; /* a shell line that repeats the run, seed included, already quoted */
 } RunInfo;
 
+/* How the likelihood was learned, or null. */
+json_t *learning_json(const Result *result);
 json_t *result_json(const Result *result, const RunInfo *info);
 
 /* Indented, with a line end. */

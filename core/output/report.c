@@ -22,7 +22,7 @@ static void append_table(const Result *result, Text *html) {
     }
     page_table(html, &cells, "lrrrrrl");
     text_list_free(&cells);
-    page_notes(html, &result->model->notes);
+    page_notes(html, &result->notes);
     describe_figures(result, true, &cells);
     page_figures(html, &cells);
     text_list_free(&cells);
@@ -51,6 +51,7 @@ void report_html(const Result *result, const char *command, Text *html) {
     append_table(result, html);
     report_marginals(result, html);
     report_pairs(result, html);
+    report_learning(result, html);
     report_optimiser(result, html);
     report_predictive(result, html);
     if (command) {

@@ -107,20 +107,24 @@ static json_t *variational_json(const Result *result) {
     return OBJECT(members);
 }
 
-/* The Cholesky factor is kept too, so that --kernel-from repeats the kernel to the last digit. */
+/* The Cholesky factor is kept too, so that --kernel-from repeats the kernel to the last digit. A
+ * learned likelihood's kernel is all zeros, and is left empty where no kernel could be so large. */
 static json_t *kernel_json(const Result *result) {
     const Model *model = result->model;
-    const size_t d = model_summaries(model);
-    if (!result->kernel_cholesky)
+    const size_t d = model_summaries(model) <= MAX_SUMMARIES ? model_summaries(model) : 0;
+    if (!result->kernel_cholesky && result->used.method != METHOD_LEARNED)
         return json_null();
+    double *zeros = allocate(d * d, sizeof *zeros);
+    const double *cholesky = result->kernel_cholesky ? result->kernel_cholesky : zeros;
     const Member members[] = {
         {"names", json_texts(&model->summary_names)},
-        {"observed", json_figures(model->observed, d)},
-        {"covariance", covariance_json(result->kernel_cholesky, d)},
-        {"root", matrix_json(result->kernel_cholesky, d)},
+        {"observed", json_figures(model->observed, model->summary_names.count)},
+        {"covariance", covariance_json(cholesky, d)},
+        {"root", matrix_json(cholesky, d)},
         {"widening", json_figure(result->widening)},
         {"working_scale", json_figure(result->working_scale)},
     };
+    free(zeros);
     return OBJECT(members);
 }
 
@@ -189,6 +193,7 @@ static json_t *settings_json(const Result *result, const RunInfo *info) {
         {"outer_samples", used_count(used->outer_samples)},
         {"iterations", used_count(used->iterations)},
         {"draws", used_count(used->draws)},
+        {"simulations", used_count(used->simulations)},
         {"starts", used_count(used->starts)},
         {"step", used_word(step_names, used->step)},
         {"step_size", used_number(used->step_size)},
@@ -207,6 +212,10 @@ static json_t *settings_json(const Result *result, const RunInfo *info) {
     };
     json_t *settings = model_settings_json(result->model, info);
     json_object_update_new(settings, OBJECT(members));
+    if (used->method == METHOD_LEARNED) /* a default fit always has these, though not this one's */
+        json_object_update_new(settings,
+                               json_pack("{ss si sf si ss}", "gradient", "none", "m0", 0, "alpha",
+                                         0.0, "outer_samples", 0, "step", "none"));
     return settings;
 }
 
@@ -222,7 +231,8 @@ json_t *result_json(const Result *result, const RunInfo *info) {
         {"converged", json_boolean(result->converged)},
         {"trusted", json_boolean(result->trusted)},
         {"corrected", json_boolean(result->corrected)},
-        {"biased", json_boolean(result->used.method == METHOD_VBIL)},
+        {"biased",
+         json_boolean(result->used.method == METHOD_VBIL || result->used.method == METHOD_LEARNED)},
         {"parameters", parameters_json(result)},
         {"variational", variational_json(result)},
         {"elbo", json_estimate(result->elbo)},
@@ -234,9 +244,10 @@ json_t *result_json(const Result *result, const RunInfo *info) {
         {"draws", json_whole(result->draw_count)},
         {"observed", observed_json(result->model)},
         {"kernel", kernel_json(result)},
+        {"learned", learning_json(result)},
         {"cost", OBJECT(cost)},
         {"warnings", json_texts(&result->warnings)},
-        {"notes", json_texts(&result->model->notes)},
+        {"notes", json_texts(&result->notes)},
         {"settings", settings_json(result, info)},
     };
     return OBJECT(members);

@@ -256,7 +256,12 @@ static bool is_root(const double *root, size_t n) {
     return true;
 }
 
-static bool check_summaries(const Stored *stored, const Model *model, Error *error) {
+bool stored_is_learned(const Stored *stored) {
+    const char *method = json_string_value(stored_at(stored, "settings.method"));
+    return method && strcmp(method, "learned") == 0;
+}
+
+bool stored_has_summaries(const Stored *stored, const Model *model, Error *error) {
     if (!model_is_simulator(model))
         return FAIL(error, STATUS_USAGE,
                     "%s is a latent-variable model, so it has no kernel. Leave out --kernel-from.",
@@ -275,8 +280,15 @@ static bool check_summaries(const Stored *stored, const Model *model, Error *err
 
 double *stored_kernel_cholesky(const Stored *stored, const Model *model, Error *error) {
     const size_t d = model_summaries(model);
-    if (!check_summaries(stored, model, error))
+    if (!stored_has_summaries(stored, model, error))
         return NULL;
+    if (stored_is_learned(stored)) {
+        error_set(error, STATUS_USAGE,
+                  "the fit in '%s' learned its likelihood, so it has no kernel. Set --bandwidth or "
+                  "--widening.",
+                  stored->folder);
+        return NULL;
+    }
     double *root = allocate(d * d, sizeof *root);
     if (read_matrix(stored_at(stored, "kernel.root"), d, NULL, root) && is_root(root, d))
         return root;

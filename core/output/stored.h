@@ -28,5 +28,9 @@ bool stored_gaussian(const Stored *stored, const Model *model, Gaussian *q, Erro
 /* At least one draw, [draw][parameter], each within the model's bounds; or NULL. Free them. */
 double *stored_draws(const Stored *stored, const Model *model, size_t *count, Error *error);
 
+/* Whether the run was of a simulator with the model's summaries. */
+bool stored_has_summaries(const Stored *stored, const Model *model, Error *error);
+bool stored_is_learned(const Stored *stored);
+
 /* The root of H to the last digit, if the run had the model's summaries; or NULL. Free it. */
 double *stored_kernel_cholesky(const Stored *stored, const Model *model, Error *error);

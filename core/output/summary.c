@@ -87,7 +87,7 @@ void summary_append(Text *text, const Result *result) {
     text_printf(text, "\n\n");
     append_table(text, result, utf8);
     text_printf(text, "\n");
-    append_notes(text, &result->model->notes);
+    append_notes(text, &result->notes);
     append_figures(text, result, utf8);
     text_printf(text, "\n");
     append_verdict(text, result);

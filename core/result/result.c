@@ -18,6 +18,8 @@ Result result_create(const Model *model, const FitSettings *asked, const FitSett
                      .widening = NAN,
                      .working_scale = 1};
     result.used.draws = settings_draws(used);
+    for (size_t i = 0; i < model->notes.count; i++)
+        text_list_add(&result.notes, "%s", model->notes.items[i]);
     return result;
 }
 
@@ -25,6 +27,9 @@ void result_free(Result *result) {
     text_list_free(&result->warnings);
     text_list_free(&result->effects.names);
     text_list_free(&result->effects.factor_names);
+    text_list_free(&result->notes);
+    free(result->learning.rounds);
+    free(result->learning.parameters);
     gaussian_free(&result->q);
     void *blocks[] = {result->marginals,    result->draws,     result->kernel_cholesky,
                       result->predictive,   result->trace,     result->levels,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "density/gaussian.h"
+#include "result/learning.h"
 #include "settings/settings.h"
 #include "support/statistics.h"
 
@@ -46,6 +47,7 @@ typedef struct {
     TextList warnings;
     size_t cause_count;
     bool has_folded;
+    TextList notes; /* the model's, and then the method's */
 
     Marginal *marginals;
     Gaussian q; /* q.p is 0 under rejection ABC */
@@ -71,6 +73,7 @@ typedef struct {
     TraceRow *trace;
     LevelMoments *levels;
     Effects effects; /* empty unless they were asked for and the plugin has them */
+    Learning learning;
 
     uint64_t iterations, inner_samples, failures;
     double seconds;

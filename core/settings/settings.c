@@ -1,17 +1,23 @@
 #include "settings/settings.h"
 
+#include <math.h>
+
 #include "model/prior.h"
 
-const char *const method_names[] = {"auto", "mlmc", "vbil", "vbsl", "abc", NULL};
+const char *const method_names[] = {"auto", "mlmc", "vbil", "vbsl", "abc", "learned", NULL};
 const char *const gradient_names[] = {"auto", "sf", "rp", NULL};
 const char *const point_names[] = {"auto", "mc", "rqmc", "lattice", NULL};
 const char *const step_names[] = {"auto", "natural", "decay", "adam", "adagrad", NULL};
 const char *const preset_names[] = {"default", "paper", NULL};
 const char *const failure_names[] = {"stop", "zero", NULL};
 
+/* Each is probed, and may need a density of its own. */
+enum { MOST_DATA_SETS = 1000 };
+
 static bool check_plugin(const FitSettings *s, const Model *model, Error *error) {
     const char *name = model->plugin->slots.name;
-    if (!model_is_simulator(model) && (s->method == METHOD_VBSL || s->method == METHOD_ABC))
+    if (!model_is_simulator(model) &&
+        (s->method == METHOD_VBSL || s->method == METHOD_ABC || s->method == METHOD_LEARNED))
         return FAIL(error, STATUS_USAGE,
                     "--method %s needs summary statistics, and %s is not a simulator, so it has "
                     "none. Use --method mlmc or vbil.",
@@ -115,15 +121,92 @@ static bool complete_synthetic(FitSettings *s, size_t d, Error *error) {
                 s->inner_samples, d, d + 3, 25 * d);
 }
 
+static bool any_given(const double *values, size_t count) {
+    for (size_t j = 0; values && j < count; j++)
+        if (!isnan(values[j]))
+            return true;
+    return false;
+}
+
+/* Whether there is an option that the learned likelihood has no use for. */
+static bool has_variational_option(const FitSettings *s, size_t p) {
+    const bool estimator = s->preset || s->gradient || s->inner || s->m0 || s->alpha > 0 ||
+                           s->inner_samples || s->target_variance > 0;
+    const bool optimiser = s->outer || s->outer_samples || s->iterations || s->starts || s->step ||
+                           s->step_size > 0 || s->step_delay > 0 || s->step_cap > 0;
+    const bool start = any_given(s->start_mean, p) || any_given(s->start_sd, p);
+    return settings_give_kernel(s) || estimator || optimiser || start;
+}
+
+/* A kernel costs exponentially in the summaries, and takes a million simulations even with a few.
+ * A plugin that gives gradients and whole batches was written for that. */
+static bool suits_a_kernel(const Model *model) {
+    enum { FEW_SUMMARIES = 8 };
+    return plugin_has_gradients(model->plugin) && (model->plugin->slots.flags & MLVB_BATCHED) &&
+           model_summaries(model) <= FEW_SUMMARIES && model_factors(model) == 1;
+}
+
 MethodChoice settings_method(const FitSettings *settings, const Model *model) {
-    (void)model;
-    return settings->method == METHOD_AUTO ? METHOD_MLMC : settings->method;
+    if (settings->method != METHOD_AUTO)
+        return settings->method;
+    if (settings->simulations || settings->imported)
+        return METHOD_LEARNED;
+    if (!model_is_simulator(model) || suits_a_kernel(model) ||
+        has_variational_option(settings, model->space.count))
+        return METHOD_MLMC;
+    return METHOD_LEARNED;
+}
+
+static bool complete_learned(FitSettings *s, const Model *model, Error *error) {
+    const size_t sets = model_factors(model);
+    const size_t least =
+        (s->imported ? 40 : 100 + 20 * model->space.count) + (sets > 1 ? 80 * sets : 0);
+    if (has_variational_option(s, model->space.count))
+        return FAIL(error, STATUS_USAGE,
+                    "the learned likelihood has no kernel, levels, optimiser or starting point. "
+                    "Leave out their options, or use --method mlmc without --simulations.");
+    if (s->simulations && s->simulations < least)
+        return FAIL(error, STATUS_USAGE,
+                    "--simulations %zu is too few to learn from and to test. Allow at least %zu.",
+                    s->simulations, least);
+    if (sets > MOST_DATA_SETS)
+        return FAIL(
+            error, STATUS_USAGE,
+            "the simulator has %zu data sets, and the limit is %d. Summarise them together, "
+            "or in groups.",
+            sets, MOST_DATA_SETS);
+    s->inner = POINTS_MC;
+    s->outer = POINTS_SOBOL;
+    s->starts = 1;
+    return true;
+}
+
+static bool check_not_learned(const FitSettings *s, const Model *model, Error *error) {
+    if (s->simulations || s->imported)
+        return FAIL(error, STATUS_USAGE,
+                    "--simulations and --simulations-from are for --method learned. Under %s, "
+                    "--max-samples sets a limit.",
+                    method_names[s->method]);
+    if (model_summaries(model) > MAX_SUMMARIES)
+        return FAIL(error, STATUS_USAGE,
+                    "the model has more than %d summaries, which is the limit of --method %s. Use "
+                    "--method learned, or a few that say much about the parameters.",
+                    MAX_SUMMARIES, method_names[s->method]);
+    return !model_is_simulator(model) || model_factors(model) == 1 ||
+           FAIL(error, STATUS_USAGE,
+                "the simulator has several data sets, and --method %s takes one. Use --method "
+                "learned, with no option of the kernel or the optimiser.",
+                method_names[s->method]);
 }
 
 bool settings_complete(FitSettings *s, const Model *model, Error *error) {
     s->method = settings_method(s, model);
-    if (!model_can_sample(model, error) || !check_plugin(s, model, error) ||
-        !check_combination(s, error) || !complete_points(s, model, error))
+    if (!model_can_sample(model, error) || !check_plugin(s, model, error))
+        return false;
+    if (s->method == METHOD_LEARNED)
+        return complete_learned(s, model, error);
+    if (!check_not_learned(s, model, error) || !check_combination(s, error) ||
+        !complete_points(s, model, error))
         return false;
     s->starts = s->starts ? s->starts : 1;
     if (s->method == METHOD_ABC)

@@ -4,7 +4,14 @@
 #include "model/model.h"
 #include "sampling/points.h"
 
-typedef enum { METHOD_AUTO, METHOD_MLMC, METHOD_VBIL, METHOD_VBSL, METHOD_ABC } MethodChoice;
+typedef enum {
+    METHOD_AUTO,
+    METHOD_MLMC,
+    METHOD_VBIL,
+    METHOD_VBSL,
+    METHOD_ABC,
+    METHOD_LEARNED
+} MethodChoice;
 typedef enum { GRADIENT_AUTO, GRADIENT_SF, GRADIENT_RP } GradientKind;
 typedef enum { STEP_AUTO, STEP_NATURAL, STEP_DECAY, STEP_ADAM, STEP_ADAGRAD } StepRule;
 typedef enum { PRESET_DEFAULT, PRESET_PAPER } Preset;
@@ -27,6 +34,7 @@ typedef struct {
     GradientKind gradient;
     PointKind inner, outer;
     size_t m0, inner_samples, outer_samples, iterations, draws, starts;
+    size_t simulations; /* the most that a learned likelihood may make; 0 until it is stable */
     double alpha, target_variance;
     StepRule step;
     double step_size, step_delay, step_cap;
@@ -40,6 +48,8 @@ typedef struct {
     /* Adds the kernel's own noise to the observed summaries, which makes the ABC posterior exact
      * for what is then observed. Calibration needs this. */
     bool blur;
+    /* Earlier simulations for a learned likelihood to start from, or NULL. */
+    const Table *imported;
     FailureRule on_failure;
     uint64_t seed;
 } FitSettings;
@@ -57,6 +67,11 @@ static inline size_t settings_draws(const FitSettings *settings) {
 
 static inline bool settings_give_kernel(const FitSettings *settings) {
     return settings->bandwidth > 0 || settings->widening > 0 || settings->kernel_cholesky;
+}
+
+/* For a simulator, once the method is known. */
+static inline bool settings_use_kernel(const FitSettings *settings) {
+    return settings->method != METHOD_VBSL && settings->method != METHOD_LEARNED;
 }
 
 /* Whether the Gaussian is corrected by importance sampling. */

@@ -91,7 +91,8 @@ static bool fit_and_rank(const Work *work, const Model *model, Repeat *repeat, E
     if (!settings_complete(&completed, model, error))
         return false;
     const uint64_t budget = work->study->max_samples;
-    const FitLimits limits = {{&single_process, 1, work->study->team.stop}, budget, budget > 0};
+    const FitLimits limits = {
+        {&single_process, 1, work->study->team.stop}, budget, budget > 0, NULL};
     Result result;
     Error failure = {0};
     const bool fitted = fit_run(model, &settings, &limits, &result, &failure);
@@ -190,7 +191,8 @@ bool calibrate(Model *model, const Study *study, Calibration *calibration, Error
     const double began = machine_seconds();
     *calibration = (Calibration){.plugin = model->plugin, .settings = study->settings};
     calibration->settings.method = settings_method(&study->settings, model);
-    calibration->settings.blur = model_is_simulator(model) && study->settings.method != METHOD_VBSL;
+    calibration->settings.blur =
+        model_is_simulator(model) && settings_use_kernel(&calibration->settings);
     if (!model_can_generate(model, "calibration", error) ||
         !prior_can_draw(&model->space, "calibration", error))
         return false;

@@ -125,3 +125,10 @@ double lower_log_determinant(const double *lower, size_t n) {
         sum += log(lower[i * n + i]);
     return sum;
 }
+
+void matrix_sweep(double *a, size_t n, size_t k) {
+    for (size_t i = 0; i < n; i++)
+        if (i != k)
+            add_scaled(a + i * n, -a[i * n + k] / a[k * n + k], a + k * n, n);
+    fill_doubles(a + k * n, 0, n);
+}

@@ -37,6 +37,8 @@ bool matrix_cholesky(double *a, size_t n);
 /* Replaces any a of full rank with the Cholesky factor of a a', without squaring its condition
  * number. */
 bool matrix_triangulate(double *a, size_t n);
+/* Replaces a covariance matrix with that given variable k, whose row and column become zero. */
+void matrix_sweep(double *a, size_t n, size_t k);
 /* The eigenvectors of a symmetric matrix, which is destroyed, are the columns of `vectors`. */
 bool matrix_eigen(double *a, size_t n, double *values, double *vectors);
 

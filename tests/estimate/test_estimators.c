@@ -29,6 +29,7 @@ static const struct {
     {TOY " --method vbsl --inner-samples 16", toy_alone},
     {TEST_PLUGIN("terrain"), terrain},
     {TEST_PLUGIN("noisy_terrain"), terrain},
+    {TOY " --simulations 300", toy_alone},
 };
 
 enum { REPEATS = 4096, MOST_PARAMETERS = 4 };

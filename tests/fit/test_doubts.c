@@ -4,7 +4,7 @@
 #include "result/result.h"
 #include "support/memory.h"
 
-#define SHAPES "mlvb fit " TEST_PLUGIN("shapes") " "
+#define SHAPES "mlvb fit " TEST_PLUGIN("shapes") " --method mlmc "
 #define TOY "mlvb fit gaussian --data $DATA/toy.csv "
 
 static const struct {

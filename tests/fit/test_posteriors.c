@@ -8,7 +8,7 @@
 #include "common/suite.h"
 #include "support/memory.h"
 
-#define SHAPES "mlvb fit " TEST_PLUGIN("shapes") " --json --seed 7 "
+#define SHAPES "mlvb fit " TEST_PLUGIN("shapes") " --method mlmc --json --seed 7 "
 
 /* Of the first parameter. */
 typedef struct {

@@ -17,7 +17,7 @@ static double assert_cut_short(const char *budget, Outcome outcome) {
     return result_number("run", "cost.inner_samples");
 }
 
-static const char *const models[] = {TROUBLED("scalar"), HERDS};
+static const char *const models[] = {TROUBLED("scalar") " --method mlmc", HERDS};
 
 START_TEST(a_budget_of_samples_is_never_passed_and_resuming_completes_the_run) {
     expect(0, "", shell("mlvb fit %s --seed 2 --out unbroken", models[_i]));

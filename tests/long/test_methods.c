@@ -21,6 +21,7 @@ static const struct {
     {TROUBLED("batched") " --method vbil --target-variance 0.5", "average "},
     {TROUBLED("batched") " --method vbsl --inner-samples 16", "average "},
     {TROUBLED("batched") " --method abc --draws 300", "freeze reject "},
+    {TROUBLED("scalar") " --simulations 400", "simulate test "},
     {TROUBLED("scalar") " --starts 3 --gradient sf", "correct "},
 };
 

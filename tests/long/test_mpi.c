@@ -7,7 +7,7 @@
 #define MPIRUN "mpirun --oversubscribe --bind-to none --host localhost"
 /* Without the second that mpirun gives the other ranks when one has ended badly. */
 #define BRISK MPIRUN " --mca odls_base_sigkill_timeout 0"
-#define SERIAL " fit " TROUBLED("serial") " --seed 4 --draws 400"
+#define SERIAL " fit " TROUBLED("serial") " --method mlmc --seed 4 --draws 400"
 
 static void keep_to_this_machine(void) {
     static const char *const settings[][2] = {
@@ -41,9 +41,18 @@ START_TEST(ranks_and_threads_give_the_same_digits) {
     assert_same_results("alone", "run");
 }
 
+/* The first rank trains some of the networks, and the second the rest. */
+START_TEST(ranks_learn_the_same_likelihood) {
+#define LEARNED " fit " TROUBLED("serial") " --simulations 600 --seed 4"
+    expect(0, "", shell("mlvb" LEARNED " --threads 1 --out alone"));
+    expect(0, "", shell(BRISK " -n 2 mlvb-mpi" LEARNED " --threads 2 --out run"));
+    assert_same_results("alone", "run");
+}
+
 /* Standard input reaches rank 0 alone, and one rank alone is told to stop. */
 START_TEST(a_stopped_job_prints_all_and_resumes_on_other_ranks) {
-#define PIPED " fit " TROUBLED_PLUGIN("scalar") " --data - --seed 4 --json <$DATA/toy.csv"
+#define PIPED                                                                                      \
+    " fit " TROUBLED_PLUGIN("scalar") " --method mlmc --data - --seed 4 --json <$DATA/toy.csv"
     expect(0, "", shell("mlvb" PIPED " --out alone"));
     const json_t *stopped = shell_json(
         3, "ON_RANK=1 SIGNAL=%d AT=2000 " BRISK " -n 2 mlvb-mpi" PIPED " --threads 2 --out run",
@@ -101,6 +110,7 @@ void add_tests(TCase *tests) {
         return;
     keep_to_this_machine();
     tcase_add_loop_test(tests, ranks_and_threads_give_the_same_digits, 1, 4);
+    tcase_add_test(tests, ranks_learn_the_same_likelihood);
     tcase_add_test(tests, a_stopped_job_prints_all_and_resumes_on_other_ranks);
     tcase_add_test(tests, a_serial_plugin_is_shared_among_ranks_and_a_crash_ends_them_all);
     tcase_add_loop_test(tests, a_failure_ends_the_job_with_one_message, 0, COUNT_OF(failures));

@@ -6,7 +6,7 @@
 #include "support/archive.h"
 #include "support/file.h"
 
-#define FIT "mlvb fit " TROUBLED("scalar") " --draws 400"
+#define FIT "mlvb fit " TROUBLED("scalar") " --method mlmc --draws 400"
 #define KEPT FIT " --out run --resume"
 #define EVERY_STEP " --checkpoint-seconds 1e-9"
 

@@ -107,7 +107,6 @@ void example_free(Example *example) {
     gaussian_free(&result->q);
     text_list_free(&result->warnings);
     text_list_free(&example->model.summary_names);
-    text_list_free(&example->model.notes);
     space_free(&example->model.space);
     table_free(example->model.table);
     free(example);

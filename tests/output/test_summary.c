@@ -59,7 +59,7 @@ START_TEST(shows_every_figure_that_exists) {
 
 START_TEST(prints_notes_under_the_table) {
     Example *example = example_create(2);
-    text_list_add(&example->model.notes, "'Yes' counts as the success.");
+    text_list_add(&example->result.notes, "'Yes' counts as the success.");
     char *text = summary_of(example, "C");
     assert_contains(text, "\n\nNote: 'Yes' counts as the success.\n\nPriors");
     assert_contains(text, "Converged.");

@@ -39,7 +39,7 @@ static bool estimate_adaptively(Pool *pool, const Design *design, Request *reque
         settled[i] = request->skip && request->skip[i];
         doublings[i] = first;
     }
-    Request trial = {count, request->theta, settled, 0, request->value, NULL, variance, 0};
+    Request trial = {count, request->theta, settled, 0, request->value, NULL, .variance = variance};
     bool ok = true;
     for (size_t round = first, left = count; ok && left && round < MOST_DOUBLINGS; round++) {
         trial.key = key_child(request->key, 2 + round);

@@ -83,10 +83,10 @@ static void summarise_some(void *context, size_t from, size_t to) {
 }
 
 /* Systematic resampling, then a shuffle. */
-static void resample(const Run *run, const Rows *sample, const double *weights, Result *result) {
+void sample_resample(const Rows *sample, const double *weights, size_t count, Key key,
+                     double *draws) {
     const size_t p = sample->width - 1;
-    const size_t count = result->draw_count;
-    Stream stream = stream_open(run_key(run, KEY_RESAMPLE), 0);
+    Stream stream = stream_open(key, 0);
     size_t *chosen = NEW(size_t, count);
     const double offset = stream_uniform(&stream);
     double reached = weights[0];
@@ -98,10 +98,14 @@ static void resample(const Run *run, const Rows *sample, const double *weights, 
         chosen[k] = chosen[place];
         chosen[place] = last;
     }
-    result->draws = NEW(double, count *p);
     for (size_t k = 0; k < count; k++)
-        copy_doubles(result->draws + k * p, rows_at(sample, chosen[k]) + 1, p);
+        copy_doubles(draws + k * p, rows_at(sample, chosen[k]) + 1, p);
     free(chosen);
+}
+
+static void resample(const Run *run, const Rows *sample, const double *weights, Result *result) {
+    result->draws = NEW(double, result->draw_count *(sample->width - 1));
+    sample_resample(sample, weights, result->draw_count, run_key(run, KEY_RESAMPLE), result->draws);
 }
 
 static void find_marginals(const Run *run, const Rows *sample, const double *weights,

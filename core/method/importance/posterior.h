@@ -11,6 +11,10 @@ enum { SEQUENCES = 32 };
 /* The sample's weights, adding up to 1, or all 0. Free them. `log_sum` may be NULL. */
 double *sample_weights(const Rows *sample, double *log_sum);
 
+/* So many equally weighted thetas, in random order. */
+void sample_resample(const Rows *sample, const double *weights, size_t count, Key key,
+                     double *draws);
+
 /* result->draw_count says how many draws to resample. */
 void posterior_from_weights(const Run *run, const Rows *sample, const double *weights,
                             Result *result);

@@ -179,7 +179,9 @@ typedef struct mlvb_model {
     void *state; /* the plugin's own; read-only from the end of `create` until `destroy` */
     /* As in mlvb_shape. If factors differ (see `shape`), the most that any of them needs. */
     size_t normals, uniforms, latents;
-    size_t factors;       /* 0 means 1. A simulator has one */
+    /* 0 means 1. A simulator's factors are independent data sets. It observes all the summaries of
+     * the first, then as many of the second, and so on; `summarize` writes those of one. */
+    size_t factors;
     size_t scratch_bytes; /* working memory for each thread */
     size_t proposal_size; /* doubles that `adapt` keeps for each factor */
     /* Roughly what one sample of an average factor costs; a factor of ten out does no harm. With
