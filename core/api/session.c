@@ -114,10 +114,8 @@ static bool unconstrain_given(const Space *space, double *values, Error *error) 
     double eta[MAX_PARAMETERS] = {0};
     space_constrain(space, eta, theta);
     for (size_t j = 0; j < space->count; j++) {
-        const Parameter *parameter = &space->parameters[j];
-        if (values[j] <= parameter->lower || values[j] >= parameter->upper)
-            return FAIL(error, STATUS_USAGE, "--at: %s must lie strictly between %g and %g.",
-                        parameter->name, parameter->lower, parameter->upper);
+        if (!isnan(values[j]) && !parameter_check_value(&space->parameters[j], values[j], error))
+            return false;
         theta[j] = isnan(values[j]) ? theta[j] : values[j];
     }
     if (!space_unconstrain(space, theta, eta))

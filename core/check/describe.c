@@ -77,7 +77,7 @@ json_t *describe_plugin(const Plugin *plugin) {
 }
 
 static json_t *describe_methods(const Model *model) {
-    const bool gradients = plugin_has_gradients(model->plugin);
+    const bool gradients = model_has_gradients(model);
     const bool simulator = model_is_simulator(model);
     bool drawable = true;
     for (size_t j = 0; j < model->space.count; j++)
@@ -101,12 +101,12 @@ void describe_model(const Model *model, json_t *description) {
     json_t *parameters = json_array();
     for (size_t j = 0; j < model->space.count; j++) {
         const Parameter *parameter = &model->space.parameters[j];
-        json_array_append_new(parameters,
-                              json_pack("{so so so so so}", "name", printable(parameter->name),
-                                        "prior", printable(parameter->prior_text), "lower",
-                                        finite_or_null(parameter->lower), "upper",
-                                        finite_or_null(parameter->upper), "help",
-                                        printable(parameter->help)));
+        json_array_append_new(
+            parameters,
+            json_pack("{so sb so so so so}", "name", printable(parameter->name), "integer",
+                      parameter->integer, "prior", printable(parameter->prior_text), "lower",
+                      finite_or_null(parameter->lower), "upper", finite_or_null(parameter->upper),
+                      "help", printable(parameter->help)));
     }
     json_object_set_new(description, "parameters", parameters);
     json_object_update_new(description, describe_methods(model));

@@ -145,7 +145,7 @@ static bool test_range(Test *test, size_t from, size_t to, Error *error) {
     return blame(test, from, to, &verdict, error);
 }
 
-/* Steps of theta stay inside its bounds. */
+/* Steps of theta stay inside its bounds, and leave its integers alone. */
 static void choose_direction(Test *test, Key key) {
     const Trial *trial = &test->centre;
     const Quantity input = test->claim->input;
@@ -154,7 +154,8 @@ static void choose_direction(Test *test, Key key) {
         for (size_t i = 0; input == THETA && i < trial->count; i++) {
             const Parameter *parameter = &trial->model->space.parameters[k];
             const double theta = trial_row(trial, THETA, i)[k];
-            unit = fmin(unit, fmin(theta - parameter->lower, parameter->upper - theta));
+            const double room = fmin(theta - parameter->lower, parameter->upper - theta);
+            unit = parameter->integer ? 0 : fmin(unit, room);
         }
         const double u = key_uniform(key_child(key, k));
         test->direction[k] = unit * (u < 0.5 ? u - 1 : u);

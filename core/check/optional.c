@@ -18,9 +18,11 @@ bool check_draw_prior(const Subject *subject, Error *error) {
         watch_doing(subject->watch, "draw_prior");
         prior_draw(space, &stream, theta);
         bool inside = true;
-        for (size_t j = 0; j < space->count; j++)
-            inside &=
-                theta[j] >= space->parameters[j].lower && theta[j] <= space->parameters[j].upper;
+        for (size_t j = 0; j < space->count; j++) {
+            const Parameter *parameter = &space->parameters[j];
+            inside &= theta[j] >= parameter->lower && theta[j] <= parameter->upper;
+            inside &= !parameter->integer || theta[j] == floor(theta[j]);
+        }
         watch_doing(subject->watch, "log_prior");
         if (inside && space->joint->log_prior(space->state, theta) > -HUGE_VAL)
             continue;
@@ -28,7 +30,8 @@ bool check_draw_prior(const Subject *subject, Error *error) {
         space_describe(space, theta, 1, place.text, sizeof place.text);
         return FAIL(error, STATUS_FAILED,
                     "draw_prior gives %s, where the prior is zero. It must set each parameter "
-                    "that has no prior of its own, inside its bounds and the support of log_prior.",
+                    "that has no prior of its own, inside its bounds and the support of log_prior, "
+                    "and to a whole number if it is an integer.",
                     place.text);
     }
     text_printf(subject->note, "stays where the prior is positive");

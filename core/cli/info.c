@@ -41,10 +41,14 @@ static json_t *make_row(const json_t *item, json_t *values, const char *fallback
 
 static json_t *parameter_row(const json_t *parameter) {
     const char *prior = text_at(parameter, "prior");
-    return make_row(parameter,
-                    json_sprintf("(%g, %g)", number_or(parameter, "lower", -HUGE_VAL),
-                                 number_or(parameter, "upper", HUGE_VAL)),
-                    *prior ? prior : "the joint prior");
+    const double lower = number_or(parameter, "lower", -HUGE_VAL);
+    const double upper = number_or(parameter, "upper", HUGE_VAL);
+    return make_row(
+        parameter,
+        json_is_true(json_object_get(parameter, "integer"))
+            ? json_sprintf("integer, %.0f to %.0f", floor(lower) + 1, ceil(upper) - 1 + 0.0)
+            : json_sprintf("(%g, %g)", lower, upper),
+        *prior ? prior : "the joint prior");
 }
 
 static json_t *setting_row(const json_t *setting) {

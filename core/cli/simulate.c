@@ -44,12 +44,16 @@ static bool choose_theta(Model *model, const Options *options, double *theta, Er
     if ((options->from && !draw_from_fit(model, options->from, &stream, theta, error)) ||
         !read_assignments(&options->at, "--at", space, false, theta, error))
         return false;
-    for (size_t j = 0; j < space->count; j++)
+    for (size_t j = 0; j < space->count; j++) {
         if (isnan(theta[j]))
             return FAIL(error, STATUS_USAGE,
                         "--at gives no value for %s. Give all %zu parameters (`mlvb info` lists "
                         "them), or take the rest from a fit with --from DIR.",
                         space->parameters[j].name, space->count);
+        if (space->parameters[j].integer &&
+            !parameter_check_value(&space->parameters[j], theta[j], error))
+            return false;
+    }
     return true;
 }
 

@@ -18,7 +18,7 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
     estimator->points = POINTS_SOBOL;
     estimator->promises = (Promises){.unbiased_log = true,
                                      .unbiased_likelihood = true,
-                                     .gradient = plugin_has_gradients(model->plugin),
+                                     .gradient = model_has_gradients(model),
                                      .noiseless = true,
                                      .many_terms = model->made.factors > 1,
                                      .same_everywhere = true};

@@ -27,7 +27,7 @@ static void joint_prior_moments(const Run *run, double *mean, double *sd) {
     size_t kept = 0;
     for (size_t i = 0; i < DRAWS; i++) {
         prior_draw(space, &stream, theta);
-        if (!space_unconstrain(space, theta, eta))
+        if (!space_unconstrain_spread(space, theta, &stream, eta))
             continue;
         for (size_t j = 0; j < space->count; j++)
             columns[j * DRAWS + kept] = eta[j];
@@ -43,7 +43,7 @@ static void prior_moments(const Parameter *parameter, double *mean, double *sd) 
         double quartiles[3];
         for (size_t i = 0; i < 3; i++)
             quartiles[i] = parameter_unconstrain(
-                parameter, distribution_quantile(&parameter->prior, (double)(i + 1) / 4));
+                parameter, distribution_spread_quantile(&parameter->prior, (double)(i + 1) / 4));
         *mean = quartiles[1];
         *sd = fabs(quartiles[2] - quartiles[0]) / NORMAL_QUARTILE_RANGE;
     }

@@ -3,6 +3,7 @@
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sf_gamma.h>
 #include <gsl/gsl_sf_log.h>
+#include <gsl/gsl_sf_psi.h>
 #include <math.h>
 
 /* Past this shape GSL's tails are unreliable, and normal approximations are good to 1e-7. */
@@ -136,6 +137,50 @@ static double uniform_inverse(const double *a, double probability, bool upper) {
     return a[upper] + side(upper) * probability * (a[1] - a[0]);
 }
 
+/* The tails of counts are those of gamma and beta variates (Abramowitz and Stegun 26.4.21, 26.5.24
+ * and 26.5.26). The least count above x is x + 0.5. */
+static double poisson_constant(const double *a) { return -a[0]; }
+static double poisson_kernel(const double *a, double k) {
+    return k * log(a[0]) - gsl_sf_lngamma(k + 1);
+}
+static double poisson_score(const double *a, double k) { return log(a[0]) - gsl_sf_psi(k + 1); }
+static double poisson_tail(const double *a, double x, bool upper) {
+    return x < 0 ? upper : gamma_tail((const double[]){x + 0.5, 1}, a[0], !upper);
+}
+
+static double binomial_constant(const double *a) {
+    return gsl_sf_lngamma(a[0] + 1) + a[0] * log1p(-a[1]);
+}
+static double binomial_kernel(const double *a, double k) {
+    return k * (log(a[1]) - log1p(-a[1])) - gsl_sf_lngamma(k + 1) - gsl_sf_lngamma(a[0] - k + 1);
+}
+static double binomial_score(const double *a, double k) {
+    return log(a[1]) - log1p(-a[1]) - gsl_sf_psi(k + 1) + gsl_sf_psi(a[0] - k + 1);
+}
+static double binomial_tail(const double *a, double x, bool upper) {
+    if (x < 0 || x > a[0])
+        return (x > 0) != upper;
+    return beta_tail((const double[]){x + 0.5, a[0] - x + 0.5}, a[1], !upper);
+}
+
+static double neg_binomial_constant(const double *a) {
+    return -gsl_sf_lngamma(a[1]) - a[1] * log1p(a[0] / a[1]);
+}
+static double neg_binomial_kernel(const double *a, double k) {
+    return gsl_sf_lngamma(k + a[1]) - gsl_sf_lngamma(k + 1) - k * log1p(a[1] / a[0]);
+}
+static double neg_binomial_score(const double *a, double k) {
+    return gsl_sf_psi(k + a[1]) - gsl_sf_psi(k + 1) - log1p(a[1] / a[0]);
+}
+static double neg_binomial_tail(const double *a, double x, bool upper) {
+    return x < 0 ? upper : beta_tail((const double[]){a[1], x + 0.5}, a[1] / (a[0] + a[1]), upper);
+}
+
+static double range_constant(const double *a) { return -log(a[1] - a[0] + 1); }
+static double range_tail(const double *a, double x, bool upper) {
+    return uniform_tail((const double[]){a[0] - 0.5, a[1] + 0.5}, x, upper);
+}
+
 const Family families[FAMILY_COUNT] = {
     {"normal",
      {"mean", "sd"},
@@ -218,5 +263,41 @@ const Family families[FAMILY_COUNT] = {
      flat,
      uniform_tail,
      uniform_inverse},
+    {"poisson",
+     {"lambda"},
+     1,
+     ON_COUNTS,
+     poisson_constant,
+     poisson_kernel,
+     poisson_score,
+     poisson_tail,
+     NULL},
+    {"binomial",
+     {"N", "theta"},
+     3,
+     ON_TRIALS,
+     binomial_constant,
+     binomial_kernel,
+     binomial_score,
+     binomial_tail,
+     NULL},
+    {"neg_binomial_2",
+     {"mu", "phi"},
+     3,
+     ON_COUNTS,
+     neg_binomial_constant,
+     neg_binomial_kernel,
+     neg_binomial_score,
+     neg_binomial_tail,
+     NULL},
+    {"discrete_range",
+     {"lower", "upper"},
+     0,
+     ON_RANGE,
+     range_constant,
+     flat,
+     flat,
+     range_tail,
+     NULL},
     {.name = "lkj", .argument_names = {"eta"}, .positive = 1, .support = ON_CORRELATIONS},
 };

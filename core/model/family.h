@@ -5,8 +5,20 @@
 
 #include "model/distribution.h"
 
-typedef enum { ON_LINE, ON_POSITIVES, ON_UNIT, ON_ARGUMENTS, ON_CORRELATIONS } Support;
+typedef enum {
+    ON_LINE,
+    ON_POSITIVES,
+    ON_UNIT,
+    ON_ARGUMENTS,
+    ON_CORRELATIONS,
+    /* Whole numbers: from 0; from 0 to the first argument; and from the first to the second. */
+    ON_COUNTS,
+    ON_TRIALS,
+    ON_RANGE
+} Support;
 
+/* A discrete family's kernel is at a whole number, and its tail half way between two. Its score is
+ * that of the smooth curve through its probabilities. */
 struct Family {
     const char *name;
     const char *argument_names[3];
@@ -21,5 +33,5 @@ struct Family {
     double (*tail_inverse)(const double *a, double probability, bool upper);
 };
 
-enum { FAMILY_COUNT = 10 };
+enum { FAMILY_COUNT = 14 };
 extern const Family families[FAMILY_COUNT];

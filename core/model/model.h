@@ -66,6 +66,11 @@ static inline size_t model_summaries(const Model *model) {
     return model_is_simulator(model) ? model->summary_names.count / model_factors(model) : 0;
 }
 
+/* Whether the likelihood has a gradient in all of eta. In an integer's entry it has only steps. */
+static inline bool model_has_gradients(const Model *model) {
+    return plugin_has_gradients(model->plugin) && !space_has_integers(&model->space);
+}
+
 /* False for a simulator that has observed nothing. */
 bool model_can_sample(const Model *model, Error *error);
 

@@ -1,4 +1,5 @@
 /* Which prior each parameter gets. */
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -60,6 +61,20 @@ static bool check_text(const Space *space, const TextList *texts, size_t i, Erro
                 hint_nearest(name, names, space->count).text);
 }
 
+/* Moves the bounds to the outer edges of the cells of the whole numbers between them. */
+static bool make_integer(Parameter *parameter, Error *error) {
+    const double lower = parameter->lower;
+    const double upper = parameter->upper;
+    parameter->integer = true;
+    parameter->lower = floor(lower) + 0.5;
+    parameter->upper = ceil(upper) - 0.5;
+    return parameter->lower < parameter->upper ||
+           FAIL(error, STATUS_USAGE,
+                "%s cannot be an integer, as there is none strictly between its bounds, %g and %g. "
+                "Give it a continuous prior.",
+                parameter->name, lower, upper);
+}
+
 static bool fit_to_bounds(Parameter *parameter, const char *context, Error *error) {
     const bool lkj = distribution_is_lkj(&parameter->prior);
     if (parameter->correlation_order == 2 && !lkj)
@@ -68,6 +83,15 @@ static bool fit_to_bounds(Parameter *parameter, const char *context, Error *erro
         return FAIL(error, STATUS_USAGE, "%s: %s", context,
                     lkj ? "lkj is for correlations only. Choose another distribution."
                         : "a correlation matrix needs one lkj(eta) prior, as in 'cor=lkj(2)'.");
+    if (distribution_is_discrete(&parameter->prior)) {
+        if (!make_integer(parameter, error))
+            return false;
+    } else if (parameter->integer) {
+        return FAIL(error, STATUS_USAGE,
+                    "%s: the parameter is an integer, and %s is continuous. Use poisson, binomial, "
+                    "neg_binomial_2 or discrete_range.",
+                    context, parameter->prior_text);
+    }
     if (!lkj && !distribution_cut(&parameter->prior, parameter->lower, parameter->upper))
         return FAIL(error, STATUS_USAGE,
                     "%s: %s has no probability between the parameter's bounds, %g and %g. Choose "
@@ -91,7 +115,7 @@ static bool assign_one(const Space *space, Parameter *parameter, const TextList 
         parameter->prior_text = copy_string(best + strspn(best, " "));
     }
     if (!parameter->prior_text)
-        return true;
+        return !parameter->integer || make_integer(parameter, error);
     char context[300];
     snprintf(context, sizeof context, "the %sprior of %s", best ? "" : "plugin's default ",
              parameter->name);

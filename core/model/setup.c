@@ -65,6 +65,8 @@ static const char *parameter_fault(const Space *space, const mlvb_parameter *giv
         return "needs a correlation_order of 0, or from 2 to 16";
     if (given->correlation_order && !given->prior)
         return "is a correlation, so it needs a prior such as lkj(1)";
+    if (given->correlation_order && given->integer)
+        return "cannot be both a correlation and an integer";
     if (!(given->lower < given->upper))
         return "needs a lower bound below its upper bound";
     if (!(given->scale >= 0) || isinf(given->scale) || !isfinite(given->start))
@@ -98,7 +100,8 @@ static void add_parameter(Setup *setup, const mlvb_parameter *parameter) {
                     .upper = given.upper,
                     .start = given.start,
                     .scale = given.scale,
-                    .correlation_order = given.correlation_order};
+                    .correlation_order = given.correlation_order,
+                    .integer = given.integer != 0};
 }
 
 static void add_summary(Setup *setup, const char *name, double value) {

@@ -20,6 +20,13 @@ void space_free(Space *space) {
     *space = (Space){0};
 }
 
+bool space_has_integers(const Space *space) {
+    for (size_t j = 0; j < space->count; j++)
+        if (space->parameters[j].integer)
+            return true;
+    return false;
+}
+
 static int bound_count(const Parameter *parameter) {
     return !isinf(parameter->lower) + !isinf(parameter->upper);
 }
@@ -32,7 +39,7 @@ static double held(double eta) {
     return eta > ETA_LIMIT ? ETA_LIMIT : eta < -ETA_LIMIT ? -ETA_LIMIT : eta;
 }
 
-double parameter_constrain(const Parameter *parameter, double eta) {
+static double within_bounds(const Parameter *parameter, double eta) {
     const double lower = parameter->lower;
     const double upper = parameter->upper;
     if (bound_count(parameter) == 0)
@@ -47,6 +54,26 @@ double parameter_constrain(const Parameter *parameter, double eta) {
     return theta <= lower   ? nextafter(lower, upper)
            : theta >= upper ? nextafter(upper, lower)
                             : theta;
+}
+
+double parameter_constrain(const Parameter *parameter, double eta) {
+    const double theta = within_bounds(parameter, eta);
+    return parameter->integer ? round(theta) + 0.0 /* no negative zero */ : theta;
+}
+
+static bool is_fractional(const Parameter *parameter, double theta) {
+    return parameter->integer && theta != floor(theta);
+}
+
+bool parameter_check_value(const Parameter *parameter, double value, Error *error) {
+    const bool inside = value > parameter->lower && value < parameter->upper;
+    if (inside && !is_fractional(parameter, value))
+        return true;
+    if (parameter->integer)
+        return FAIL(error, STATUS_USAGE, "--at: %s must be a whole number from %.0f to %.0f.",
+                    parameter->name, parameter->lower + 0.5, parameter->upper - 0.5);
+    return FAIL(error, STATUS_USAGE, "--at: %s must lie strictly between %g and %g.",
+                parameter->name, parameter->lower, parameter->upper);
 }
 
 double parameter_unconstrain(const Parameter *parameter, double theta) {
@@ -87,11 +114,24 @@ void space_constrain(const Space *space, const double *eta, double *theta) {
 bool space_unconstrain(const Space *space, const double *theta, double *eta) {
     for (size_t j = 0; j < space->count; j += block_size(space, j)) {
         const Parameter *parameter = &space->parameters[j];
+        if (is_fractional(parameter, theta[j]))
+            return false;
         if (!parameter->correlation_order)
             eta[j] = parameter_unconstrain(parameter, theta[j]);
         else if (!correlation_unconstrain(parameter->correlation_order, theta + j, eta + j))
             return false;
     }
+    return all_finite(eta, space->count);
+}
+
+bool space_unconstrain_spread(const Space *space, const double *theta, Stream *stream,
+                              double *eta) {
+    if (!space_unconstrain(space, theta, eta))
+        return false;
+    for (size_t j = 0; j < space->count; j++)
+        if (space->parameters[j].integer)
+            eta[j] = parameter_unconstrain(&space->parameters[j],
+                                           theta[j] + stream_uniform(stream) - 0.5);
     return all_finite(eta, space->count);
 }
 
@@ -149,6 +189,7 @@ void space_describe(const Space *space, const double *theta, size_t stride, char
                     size_t size) {
     size_t used = 0;
     for (size_t j = 0; j < space->count && used < size; j++)
-        used += (size_t)snprintf(text + used, size - used, "%s%s = %.6g", j ? ", " : "",
-                                 space->parameters[j].name, theta[j * stride]);
+        used += (size_t)snprintf(text + used, size - used, "%s%s = %.*g", j ? ", " : "",
+                                 space->parameters[j].name, space->parameters[j].integer ? 16 : 6,
+                                 theta[j * stride]);
 }

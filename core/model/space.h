@@ -1,7 +1,12 @@
 /* The parameters: their bounds and priors, and the map from the unconstrained eta to theta.
  *
  * eta is theta itself, the log of its distance from a lone bound, or its logit between two. For a
- * correlation matrix it holds the logits of the canonical partial correlations. */
+ * correlation matrix it holds the logits of the canonical partial correlations.
+ *
+ * An integer k has the cell from k - 0.5 to k + 0.5, and its bounds are edges of cells. eta maps to
+ * a point in a cell, which is then rounded. The prior of k is spread evenly over its cell, so the
+ * posterior of eta has that of k and the same evidence. The likelihood is a step function of eta.
+ */
 #pragma once
 
 #include "model/distribution.h"
@@ -18,6 +23,7 @@ typedef struct {
     double lower, upper; /* the declared bounds, narrowed to the prior's support */
     double start, scale;
     size_t correlation_order;
+    bool integer; /* as declared, or by having a discrete prior */
 } Parameter;
 
 typedef struct {
@@ -30,9 +36,15 @@ typedef struct {
 
 void space_free(Space *space);
 
-/* theta is strictly inside its bounds. The way back fails for a theta that is not. */
+bool space_has_integers(const Space *space);
+
+/* theta is strictly inside its bounds, and its integers are whole. The way back fails for a theta
+ * that is otherwise, and takes an integer to the centre of its cell. */
 void space_constrain(const Space *space, const double *eta, double *theta);
 bool space_unconstrain(const Space *space, const double *theta, double *eta);
+
+/* The same, but to a random point of the cell, which turns draws of theta into draws of eta. */
+bool space_unconstrain_spread(const Space *space, const double *theta, Stream *stream, double *eta);
 
 /* The plugin's start and scale for eta[j], if it gave any that lie within the bounds. */
 bool space_guess(const Space *space, size_t j, double *mean, double *sd);
@@ -51,6 +63,9 @@ const char *parameter_scale_name(const Parameter *parameter);
 double parameter_slope(const Parameter *parameter, double eta);
 double parameter_constrain(const Parameter *parameter, double eta);
 double parameter_unconstrain(const Parameter *parameter, double theta);
+
+/* For a value that the user gave with --at. */
+bool parameter_check_value(const Parameter *parameter, double value, Error *error);
 
 /* "a = 1, b = 2", for messages. The values lie `stride` apart. It does not allocate. */
 void space_describe(const Space *space, const double *theta, size_t stride, char *text,

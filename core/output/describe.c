@@ -73,10 +73,16 @@ void describe_marginal(const Result *result, size_t j, TextList *cells) {
     /* A tail quantile has about twice the mean's error. However good or bad that is, the sd gets
      * from one digit to three. */
     const double error = m->mcse > 0 ? fmin(fmax(2 * m->mcse, m->sd / 100), m->sd) : m->sd / 100;
-    const double values[] = {m->mean, m->sd, m->q05, m->q50, m->q95};
-    text_list_add(cells, "%s", result->model->space.parameters[j].name);
-    for (size_t i = 0; i < COUNT_OF(values); i++)
-        text_list_add(cells, "%s", digits_within(values[i], error).text);
+    const Parameter *parameter = &result->model->space.parameters[j];
+    /* An integer's sd can be as good as zero. */
+    const double moment_error = parameter->integer ? fmax(error, 0.001) : error;
+    const double quantiles[] = {m->q05, m->q50, m->q95};
+    text_list_add(cells, "%s", parameter->name);
+    text_list_add(cells, "%s", digits_within(m->mean, moment_error).text);
+    text_list_add(cells, "%s", digits_within(m->sd, moment_error).text);
+    for (size_t i = 0; i < COUNT_OF(quantiles); i++)
+        text_list_add(cells, "%s",
+                      digits_within(quantiles[i], parameter->integer ? 1 : error).text);
 }
 
 const char *describe_prior(const Parameter *parameter) {

@@ -66,8 +66,44 @@ static double peak_of(const double *density) {
     return peak;
 }
 
+/* An integer's probabilities, with its prior's. If it has many values, each bar is their mean over
+ * a few. */
+static void plot_probabilities(const Result *result, size_t j, Plot *plot) {
+    enum { MOST_BARS = 60, MARGIN = 2 };
+    const Parameter *parameter = &result->model->space.parameters[j];
+    const Sample draws = draws_of(result, j);
+    const Range seen = sample_range(draws, 0.002);
+    const Range values = {floor(seen.low) - MARGIN, ceil(seen.high) + MARGIN};
+    const double count = values.high - values.low + 1;
+    const double width = ceil(count / MOST_BARS);
+    const size_t bars = (size_t)fmin(ceil(count / width), MOST_BARS);
+    const Range range = whole_bins(values, bars);
+    double x[MOST_BARS];
+    double y[DENSITY_POINTS] = {0};
+    sample_histogram(draws, range, bars, y);
+    for (size_t i = 0; i < bars; i++) {
+        x[i] = range.low + ((double)i + 0.5) * width;
+        y[i] /= width * (double)draws.count;
+    }
+    *plot = (Plot){.title = parameter->name,
+                   .x = {.kind = AXIS_WHOLE, .range = range},
+                   .y = {.kind = AXIS_BARE, .range.high = 1.06 * peak_of(y)}};
+    plot_add(plot, (Style){MARK_BARS, COLOUR_BLUE, .label = "posterior of an integer"}, x, y, bars);
+    if (!parameter->prior_text)
+        return;
+    for (size_t i = 0; i < bars; i++)
+        y[i] = (distribution_cdf(&parameter->prior, x[i] + width / 2) -
+                distribution_cdf(&parameter->prior, x[i] - width / 2)) /
+               width;
+    plot_add(plot, (Style){MARK_LINE, COLOUR_GREY, .dashed = true, .label = "prior"}, x, y, bars);
+}
+
 static void plot_marginal(const Result *result, size_t j, Plot *plot) {
     const Parameter *parameter = &result->model->space.parameters[j];
+    if (parameter->integer) {
+        plot_probabilities(result, j, plot);
+        return;
+    }
     const Range support = {parameter->lower, parameter->upper};
     const Range range = shown_range(draws_of(result, j), support);
     double x[DENSITY_POINTS];
@@ -130,19 +166,30 @@ static double *correlations(const Result *result) {
     return r;
 }
 
+/* Integers are scattered a little, or their points would hide each other. */
+static double plotted_draw(const Result *result, size_t j, size_t i) {
+    const double draw = sample_at(draws_of(result, j), i);
+    if (!result->model->space.parameters[j].integer)
+        return draw;
+    return draw + 0.4 * (key_uniform(key_child(key_from_seed(j), i)) - 0.5);
+}
+
+static Axis pair_axis(const Parameter *parameter, const double *values, size_t count) {
+    return (Axis){parameter->name, parameter->integer ? AXIS_WHOLE : AXIS_LINEAR,
+                  shown_range((Sample){values, count, 1}, WHOLE_LINE)};
+}
+
 static void plot_pair(const Result *result, size_t k, size_t j, Plot *plot) {
     const Parameter *parameters = result->model->space.parameters;
     const size_t count = min_size(result->draw_count, CLOUD_POINTS);
     double x[CLOUD_POINTS];
     double y[CLOUD_POINTS];
     for (size_t i = 0; i < count; i++) {
-        x[i] = sample_at(draws_of(result, k), i);
-        y[i] = sample_at(draws_of(result, j), i);
+        x[i] = plotted_draw(result, k, i);
+        y[i] = plotted_draw(result, j, i);
     }
-    *plot = (Plot){
-        .x = {parameters[k].name, .range = shown_range((Sample){x, count, 1}, WHOLE_LINE)},
-        .y = {parameters[j].name, .range = shown_range((Sample){y, count, 1}, WHOLE_LINE)},
-    };
+    *plot =
+        (Plot){.x = pair_axis(&parameters[k], x, count), .y = pair_axis(&parameters[j], y, count)};
     plot_add(plot, (Style){.mark = MARK_CLOUD, .colour = COLOUR_BLUE}, x, y, count);
 }
 

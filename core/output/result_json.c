@@ -61,20 +61,27 @@ static json_t *covariance_json(const double *cholesky, size_t n) {
     return rows;
 }
 
+static json_t *quantile_json(const Parameter *parameter, double value) {
+    return parameter->integer && fabs(value) < 0x1p53 ? json_integer((json_int_t)value)
+                                                      : json_figure(value);
+}
+
 static json_t *parameters_json(const Result *result) {
     const Space *space = &result->model->space;
     json_t *array = json_array();
     for (size_t j = 0; j < space->count; j++) {
         const Marginal *marginal = &result->marginals[j];
+        const Parameter *parameter = &space->parameters[j];
         const Member members[] = {
-            {"name", json_text(space->parameters[j].name)},
+            {"name", json_text(parameter->name)},
             {"mean", json_figure(marginal->mean)},
             {"sd", json_figure(marginal->sd)},
-            {"q05", json_figure(marginal->q05)},
-            {"q50", json_figure(marginal->q50)},
-            {"q95", json_figure(marginal->q95)},
+            {"q05", quantile_json(parameter, marginal->q05)},
+            {"q50", quantile_json(parameter, marginal->q50)},
+            {"q95", quantile_json(parameter, marginal->q95)},
             {"mcse", json_figure(marginal->mcse)},
-            {"prior", json_text(space->parameters[j].prior_text)},
+            {"prior", json_text(parameter->prior_text)},
+            {"integer", json_boolean(parameter->integer)},
         };
         json_array_append_new(array, OBJECT(members));
     }

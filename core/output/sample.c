@@ -1,5 +1,7 @@
 #include "output/sample.h"
 
+#include <math.h>
+
 #include "support/memory.h"
 #include "support/statistics.h"
 
@@ -25,6 +27,14 @@ void sample_histogram(Sample sample, Range range, size_t bins, double *counts) {
         if (place >= 0 && place < (double)bins)
             counts[(size_t)place]++;
     }
+}
+
+Range whole_bins(Range range, size_t bins) {
+    const double least = floor(range.low);
+    const double count = ceil(range.high) - least + 1;
+    const double span = (double)bins * ceil(count / (double)bins);
+    const double low = least - floor((span - count) / 2) - 0.5;
+    return (Range){low, low + span};
 }
 
 bool sample_density(Sample sample, Range range, Range support, double x[DENSITY_POINTS],

@@ -26,3 +26,7 @@ void sample_histogram(Sample sample, Range range, size_t bins, double *counts);
 enum { DENSITY_POINTS = 96 };
 bool sample_density(Sample sample, Range range, Range support, double x[DENSITY_POINTS],
                     double density[DENSITY_POINTS]);
+
+/* For a histogram of whole numbers: the least range around `range` whose bins each hold equally
+ * many of them. */
+Range whole_bins(Range range, size_t bins);

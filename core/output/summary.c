@@ -9,8 +9,10 @@ enum { BINS = 12 };
 
 /* From about the 0.5% to the 99.5% quantile, judged from the table's own figures. */
 static Range histogram_range(const Marginal *marginal, const Parameter *parameter) {
-    return (Range){fmax(marginal->q50 - 1.6 * (marginal->q50 - marginal->q05), parameter->lower),
-                   fmin(marginal->q50 + 1.6 * (marginal->q95 - marginal->q50), parameter->upper)};
+    const Range range = {
+        fmax(marginal->q50 - 1.6 * (marginal->q50 - marginal->q05), parameter->lower),
+        fmin(marginal->q50 + 1.6 * (marginal->q95 - marginal->q50), parameter->upper)};
+    return parameter->integer ? whole_bins(range, BINS) : range;
 }
 
 static void add_histogram(const Result *result, size_t j, bool utf8, TextList *cells) {

@@ -27,6 +27,10 @@ static bool check_plugin(const FitSettings *s, const Model *model, Error *error)
                     "%s is not a simulator, so it has no kernel. Leave out --bandwidth, "
                     "--widening and --kernel-from.",
                     name);
+    if (s->gradient == GRADIENT_RP && space_has_integers(&model->space))
+        return FAIL(error, STATUS_USAGE,
+                    "--gradient rp needs gradients, and an integer parameter has none. Use "
+                    "--gradient sf.");
     if (s->gradient == GRADIENT_RP && !plugin_has_gradients(model->plugin))
         return FAIL(error, STATUS_USAGE,
                     "--gradient rp needs gradients, and %s lacks simulate_gradient or %s. Use "
@@ -212,8 +216,8 @@ bool settings_complete(FitSettings *s, const Model *model, Error *error) {
     if (s->method == METHOD_ABC)
         return true;
     if (!s->gradient)
-        s->gradient = plugin_has_gradients(model->plugin) && s->method != METHOD_VBSL ? GRADIENT_RP
-                                                                                      : GRADIENT_SF;
+        s->gradient =
+            model_has_gradients(model) && s->method != METHOD_VBSL ? GRADIENT_RP : GRADIENT_SF;
     complete_steps(s);
     if (s->starts > 1 && !prior_can_draw(&model->space, "--starts", error))
         return false;

@@ -77,9 +77,12 @@ static void rank_truth(const Result *result, Repeat *repeat) {
     Stream stream = stream_open(key_from_seed(repeat->seed), 2);
     for (size_t j = 0; j < p; j++) {
         double rank = 0;
-        for (size_t i = 0; i < RANK_DRAWS; i++)
+        double ties = 0; /* of an integer; the truth takes a random place among them */
+        for (size_t i = 0; i < RANK_DRAWS; i++) {
             rank += result->draws[i * p + j] < repeat->truth[j];
-        repeat->places[j] = (rank + stream_uniform(&stream)) / (RANK_DRAWS + 1);
+            ties += result->draws[i * p + j] == repeat->truth[j];
+        }
+        repeat->places[j] = (rank + (ties + 1) * stream_uniform(&stream)) / (RANK_DRAWS + 1);
     }
 }
 

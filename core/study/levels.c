@@ -105,7 +105,7 @@ static double variance_of(const double *values, size_t count, size_t stride) {
 
 static bool measure_at_mean(const Bench *bench, LevelStudy *study, Error *error) {
     const size_t p = bench->q->p;
-    const bool gradient = plugin_has_gradients(bench->run->model->plugin);
+    const bool gradient = model_has_gradients(bench->run->model);
     Draws draws = draws_create(LANES * study->repeats, p);
     bench->run->step++;
     const bool ok = draws_place(&draws, bench->run->pool, bench->q, error) &&

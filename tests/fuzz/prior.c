@@ -6,8 +6,11 @@
 #include "support/text.h"
 
 static const char *const samples[] = {
-    "normal(0, 2.5)",  "gamma(1,0.1)",   "student_t(3, -1, 1e1)", "cauchy(0,5)", "beta(0.5, 2)",
-    "uniform(-1, +3)", "exponential(2)", "lognormal(0, 2) - 0.5", "lkj(2)",
+    "normal(0, 2.5)",        "gamma(1,0.1)",          "student_t(3, -1, 1e1)",
+    "cauchy(0,5)",           "beta(0.5, 2)",          "uniform(-1, +3)",
+    "exponential(2)",        "lognormal(0, 2) - 0.5", "lkj(2)",
+    "poisson(20) + 1",       "binomial(10, 0.3)",     "neg_binomial_2(50, 2)",
+    "discrete_range(-3, 7)",
 };
 
 /* Written out again in full digits, the prior is the same one. */

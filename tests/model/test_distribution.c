@@ -1,4 +1,5 @@
 #include <gsl/gsl_integration.h>
+#include <gsl/gsl_randist.h>
 
 #include "common/suite.h"
 #include "model/distribution.h"
@@ -99,6 +100,41 @@ START_TEST(a_huge_beta_can_be_cut_at_its_mean_and_in_its_tail) {
     assert_near(integral(&d, cut, cut + 10 * sd), 1, 1e-6);
 }
 
+static void check_discrete(const Distribution *d) {
+    double below = 0;
+    for (int k = (int)(d->lower + 0.5); k < d->upper && below < 1 - 1e-6; k++) {
+        const double mass = exp(distribution_log_density(d, k));
+        const double part_way = below + 0.3 * mass;
+        assert_near(distribution_cdf(d, k - 0.2), part_way, 1e-9);
+        ck_assert_double_eq(distribution_quantile(d, part_way), k);
+        assert_near(distribution_spread_quantile(d, part_way), k - 0.2, 1e-4);
+        const double rise =
+            distribution_log_density(d, k + 1e-5) - distribution_log_density(d, k - 1e-5);
+        assert_near(distribution_score(d, k), rise / 2e-5, 1e-6);
+        below += mass;
+    }
+    assert_near(below, 1, 2e-6);
+}
+
+START_TEST(discrete_families_are_consistent_whole_and_cut) {
+    const char *texts[] = {"poisson(3.5)", "binomial(12, 0.3)", "neg_binomial_2(6, 0.8)",
+                           "discrete_range(-2, 7)", "poisson(3.5) - 2"};
+    const double at_four[] = {gsl_ran_poisson_pdf(4, 3.5), gsl_ran_binomial_pdf(4, 0.3, 12),
+                              gsl_ran_negative_binomial_pdf(4, 0.8 / 6.8, 0.8), 0.1,
+                              gsl_ran_poisson_pdf(6, 3.5)};
+    Distribution d = parsed(texts[_i]);
+    assert_near(distribution_log_density(&d, 4), log(at_four[_i]), 1e-12);
+    check_discrete(&d);
+    ck_assert(distribution_cut(&d, 4.5, 9.5));
+    check_discrete(&d);
+}
+
+START_TEST(huge_counts_have_quantiles) {
+    const Distribution d = parsed(_i ? "poisson(1e8)" : "binomial(2e8, 0.5)");
+    const double sd = sqrt(_i ? 1e8 : 5e7);
+    assert_near(distribution_quantile(&d, 0.975), 1e8 + 1.959964 * sd, 2);
+}
+
 START_TEST(bad_texts_are_explained) {
     const char *cases[][2] = {{"normall(0,1)", "Did you mean 'normal'?"},
                               {"normal", "normal(mean, sd)"},
@@ -111,6 +147,11 @@ START_TEST(bad_texts_are_explained) {
                               {"normal(0,0)", "sd of normal must be positive"},
                               {"student_t(-1,0,1)", "nu of student_t must be positive"},
                               {"uniform(2,1)", "must be below the upper end"},
+                              {"binomial(2.5, 0.5)", "N of binomial must be a whole number"},
+                              {"binomial(2, 1)", "must be below 1"},
+                              {"discrete_range(3, 2)", "must be below the upper end"},
+                              {"poisson(3) + 0.5", "its shift must be whole"},
+                              {"poisson(1e300)", "takes numbers up to"},
                               {"uniform(-1e308,1e308)", "too extreme"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         Error error = {0};
@@ -125,5 +166,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, cuts_far_in_a_tail_keep_their_digits, 0, 2);
     tcase_add_test(tests, extreme_shapes_have_quantiles);
     tcase_add_loop_test(tests, a_huge_beta_can_be_cut_at_its_mean_and_in_its_tail, 0, 2);
+    tcase_add_loop_test(tests, discrete_families_are_consistent_whole_and_cut, 0, 5);
+    tcase_add_loop_test(tests, huge_counts_have_quantiles, 0, 2);
     tcase_add_test(tests, bad_texts_are_explained);
 }

@@ -37,7 +37,7 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
     const Model *model = pool->likelihood.model;
     const Promises promises = {.unbiased_log = settings->method == METHOD_MLMC,
                                .unbiased_likelihood = true,
-                               .gradient = plugin_has_gradients(model->plugin),
+                               .gradient = model_has_gradients(model),
                                .many_terms = model->made.factors > 1,
                                .same_everywhere = !pool->likelihood.proposals};
     Multilevel *self = NEW(Multilevel, 1);

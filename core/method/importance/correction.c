@@ -124,9 +124,11 @@ static bool refit(const Review *review, Student *next) {
     const Rows *sample = &correction->sample;
     const size_t p = dimension(correction);
     double *eta = NEW(double, sample->count *p);
+    Stream stream = stream_open(correction->key, 0);
     for (size_t i = 0; i < sample->count; i++)
         if (review->weights[i] > 0 &&
-            !space_unconstrain(&review->run->model->space, rows_at(sample, i) + 1, eta + i * p))
+            !space_unconstrain_spread(&review->run->model->space, rows_at(sample, i) + 1, &stream,
+                                      eta + i * p))
             copy_doubles(eta + i * p, correction->proposal.shape.mean, p);
     *next = (Student){gaussian_clone(&correction->proposal.shape),
                       correction->proposal.degrees_of_freedom};

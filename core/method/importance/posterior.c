@@ -25,6 +25,7 @@ typedef struct {
     const Rows *sample;
     const double *weights;
     Marginal *marginals;
+    const Parameter *parameters;
 } Weighted;
 
 /* Each value sits at the middle of its weight, and quantiles interpolate between them. */
@@ -57,13 +58,42 @@ static void find_quantiles(const double *values, const double *weights, size_t n
     free(order);
 }
 
+/* An integer's quantile is the least value at which the weight so far reaches the probability. */
+static void find_whole_quantiles(const double *values, const double *weights, size_t n,
+                                 Marginal *marginal) {
+    size_t *order = sorting_order(values, n);
+    double below = 0;
+    for (size_t i = 0; i < n && below < 0.95; below += weights[order[i++]]) {
+        if (below < 0.05)
+            marginal->q05 = values[order[i]];
+        if (below < 0.5)
+            marginal->q50 = values[order[i]];
+        marginal->q95 = values[order[i]];
+    }
+    free(order);
+}
+
+/* Taken about the median, so that all the weight on one value gives that value exactly. */
+static double whole_mean(const double *values, const double *weights, size_t n, double median) {
+    double excess = 0;
+    for (size_t i = 0; i < n; i++)
+        excess += weights[i] * (values[i] - median);
+    return median + excess;
+}
+
 static void summarise_one(const Weighted *work, size_t j) {
     const size_t n = work->sample->count;
     Marginal *marginal = &work->marginals[j];
     double *values = NEW(double, n);
     for (size_t i = 0; i < n; i++)
         values[i] = rows_at(work->sample, i)[1 + j];
-    marginal->mean = dot(values, work->weights, n);
+    if (work->parameters[j].integer) {
+        find_whole_quantiles(values, work->weights, n, marginal);
+        marginal->mean = whole_mean(values, work->weights, n, marginal->q50);
+    } else {
+        find_quantiles(values, work->weights, n, marginal);
+        marginal->mean = dot(values, work->weights, n);
+    }
     double variance = 0;
     double errors[SEQUENCES] = {0};
     for (size_t i = 0; i < n; i++) {
@@ -73,7 +103,6 @@ static void summarise_one(const Weighted *work, size_t j) {
     }
     marginal->sd = sqrt(variance / (1 - dot(work->weights, work->weights, n)));
     marginal->mcse = sqrt(dot(errors, errors, SEQUENCES) * SEQUENCES / (SEQUENCES - 1));
-    find_quantiles(values, work->weights, n, marginal);
     free(values);
 }
 
@@ -111,7 +140,7 @@ static void resample(const Run *run, const Rows *sample, const double *weights, 
 static void find_marginals(const Run *run, const Rows *sample, const double *weights,
                            Result *result) {
     result->marginals = NEW(Marginal, sample->width - 1);
-    Weighted work = {sample, weights, result->marginals};
+    Weighted work = {sample, weights, result->marginals, run->model->space.parameters};
     team_each(&run->limits.team, sample->width - 1, 1, summarise_some, &work);
 }
 

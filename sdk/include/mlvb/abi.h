@@ -73,6 +73,10 @@ typedef struct mlvb_parameter {
      * matrix, in the order (2,1), (3,1), (3,2), (4,1), ... The host keeps that matrix positive
      * definite and ignores the bounds. Their prior is "lkj(eta)". */
     size_t correlation_order;
+    /* Nonzero if it takes only the whole numbers strictly between its bounds. Its prior must then
+     * be discrete, as "poisson(20)" is; and such a prior makes any parameter an integer. Fits then
+     * ask for no gradient. The first release lacks it: mlvb_declare_integer checks. */
+    size_t integer;
 } mlvb_parameter;
 
 enum {

@@ -38,8 +38,14 @@ static inline void mlvb_promise(mlvb_model *model, uint64_t promises) {
 
 /* ---- Parameters: theta[0] is the first declared, and so on ---------------------------------- */
 
-static inline void mlvb_declare_between(mlvb_setup *setup, const char *name, double lower,
-                                        double upper, const char *prior, const char *help) {
+/* Whether the host is later than the first release. */
+static inline int mlvb_takes_notes(const mlvb_setup *setup) {
+    return setup->size >= offsetof(mlvb_setup, note) + sizeof setup->note && setup->note;
+}
+
+/* One to add to, and then give to setup->declare. */
+static inline mlvb_parameter mlvb_parameter_between(const char *name, double lower, double upper,
+                                                    const char *prior, const char *help) {
     mlvb_parameter parameter;
     memset(&parameter, 0, sizeof parameter);
     parameter.size = sizeof parameter;
@@ -48,6 +54,12 @@ static inline void mlvb_declare_between(mlvb_setup *setup, const char *name, dou
     parameter.prior = prior;
     parameter.lower = lower;
     parameter.upper = upper;
+    return parameter;
+}
+
+static inline void mlvb_declare_between(mlvb_setup *setup, const char *name, double lower,
+                                        double upper, const char *prior, const char *help) {
+    const mlvb_parameter parameter = mlvb_parameter_between(name, lower, upper, prior, help);
     setup->declare(setup, &parameter);
 }
 
@@ -59,6 +71,19 @@ static inline void mlvb_declare(mlvb_setup *setup, const char *name, const char 
 static inline void mlvb_declare_positive(mlvb_setup *setup, const char *name, const char *prior,
                                          const char *help) {
     mlvb_declare_between(setup, name, 0, HUGE_VAL, prior, help);
+}
+
+/* A whole number from `least` to `most`, both included; either may be infinite. The first release
+ * would hand the plugin fractions, so under it the start fails. */
+static inline void mlvb_declare_integer(mlvb_setup *setup, const char *name, double least,
+                                        double most, const char *prior, const char *help) {
+    mlvb_parameter parameter =
+        mlvb_parameter_between(name, ceil(least) - 0.5, floor(most) + 0.5, prior, help);
+    parameter.integer = 1;
+    if (mlvb_takes_notes(setup))
+        setup->declare(setup, &parameter);
+    else
+        setup->refuse(setup, "it has an integer parameter, which this mlvb lacks. Upgrade mlvb.");
 }
 
 /* ---- Data and state. After a NULL the host has the reason, and `create` returns 1 ----------- */
@@ -76,11 +101,6 @@ mlvb_refuse(mlvb_setup *setup, const char *format, ...) {
     va_end(arguments);
     setup->refuse(setup, message);
     return 1;
-}
-
-/* Whether the host is later than the first release. */
-static inline int mlvb_takes_notes(const mlvb_setup *setup) {
-    return setup->size >= offsetof(mlvb_setup, note) + sizeof setup->note && setup->note;
 }
 
 /* setup->note with a printf format. It does nothing under a host that takes no notes. */
