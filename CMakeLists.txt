@@ -10,6 +10,7 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 option(MLVB_WERROR "Treat warnings in the product's source as errors" OFF)
+option(MLVB_ENGINE_ONLY "Build only libmlvb and the shipped plugins, for the Python and R packages" OFF)
 set(MLVB_WARNINGS -Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${MLVB_WERROR}>:-Werror>)
 
 # The build tree is laid out like an install, so the binary finds its plugins in both.
@@ -25,8 +26,13 @@ add_subdirectory(sdk)
 add_subdirectory(core)
 add_subdirectory(plugins)
 
-include(sdk/packaging/manual.cmake)
 include(sdk/packaging/notices.cmake)
+include(sdk/packaging/engine.cmake)
+if(MLVB_ENGINE_ONLY)
+  return()
+endif()
+
+include(sdk/packaging/manual.cmake)
 include(sdk/packaging/deb.cmake)
 
 pkg_check_modules(CHECK IMPORTED_TARGET check)

@@ -12,6 +12,9 @@ add_compile_options(${MLVB_WARNINGS} -fno-math-errno -Wno-psabi)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB_RECURSE vector_sources CONFIGURE_DEPENDS *_vector.c)
 list(FILTER sources EXCLUDE REGEX "_vector\\.c$|/main[^/]*\\.c$")
+if(MLVB_ENGINE_ONLY)
+  list(FILTER sources EXCLUDE REGEX "/core/(cli|check)/[^/]*$")
+endif()
 
 add_library(mlvb_core STATIC ${sources})
 set_target_properties(mlvb_core PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
@@ -34,6 +37,10 @@ target_link_options(mlvb_library PRIVATE LINKER:-z,nodelete
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
 add_dependencies(product mlvb_library)
 install(TARGETS mlvb_library DESTINATION lib)
+
+if(MLVB_ENGINE_ONLY)
+  return()
+endif()
 
 add_executable(mlvb cli/main.c)
 set(programs mlvb)
