@@ -119,9 +119,9 @@ static bool unconstrain_given(const Space *space, double *values, Error *error) 
         theta[j] = isnan(values[j]) ? theta[j] : values[j];
     }
     if (!space_unconstrain(space, theta, eta))
-        return FAIL(
-            error, STATUS_USAGE,
-            "--at: those correlations do not form a correlation matrix. Make them smaller.");
+        return FAIL(error, STATUS_USAGE,
+                    "--at: those correlations do not form a correlation matrix, or parameters that "
+                    "must increase do not. Make them smaller, or put them in order.");
     for (size_t j = 0; j < space->count; j++)
         values[j] = isnan(values[j]) ? NAN : eta[j];
     return true;

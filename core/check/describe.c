@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "model/effects.h"
 #include "model/extension.h"
 #include "support/memory.h"
 
@@ -39,7 +40,6 @@ static json_t *describe_abilities(const Model *model) {
     const Plugin *plugin = model->plugin;
     const mlvb_plugin *slots = &plugin->slots;
     mlvb_generator generator;
-    mlvb_effects effects;
     const Trait abilities[] = {{"gradients", plugin_has_gradients(plugin)},
                                {"batched", slots->flags & MLVB_BATCHED},
                                {"bulk", plugin_is_bulk(plugin)},
@@ -48,7 +48,7 @@ static json_t *describe_abilities(const Model *model) {
                                {"adapt", slots->adapt},
                                {"joint-prior", slots->log_prior},
                                {"generator", model_generator(model, &generator)},
-                               {"effects", model_effects(model, &effects)}};
+                               {"effects", model_has_effects(model)}};
     return list_traits(abilities, COUNT_OF(abilities));
 }
 

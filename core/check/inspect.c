@@ -4,6 +4,7 @@
 
 #include "check/checks.h"
 #include "check/describe.h"
+#include "model/effects.h"
 #include "model/extension.h"
 
 /* A child exits without freeing anything. Its records are parts of one object, or else findings. */
@@ -106,7 +107,6 @@ static bool run_checks(const Subject *subject) {
     const Model *model = subject->model;
     const Plugin *plugin = model->plugin;
     mlvb_generator generator;
-    mlvb_effects effects;
     const SlotCall first = plugin->slots.log_likelihood ? CALL_LOG_LIKELIHOOD : CALL_SIMULATE;
     const bool bulk = model_is_bulk(model);
     /* The later checks would only repeat a fault that one of these finds. */
@@ -125,7 +125,7 @@ static bool run_checks(const Subject *subject) {
         {NULL, check_gradient, CALL_LOG_PRIOR_GRADIENT, true},
         {"draw_prior", check_draw_prior, CALL_LOG_PRIOR, plugin->slots.draw_prior},
         {"generator", check_generator, first, model_generator(model, &generator)},
-        {"effects", check_effects, first, !bulk && model_effects(model, &effects)},
+        {"effects", check_effects, first, !bulk && model_has_effects(model)},
         {"threads", check_threads, first, !bulk && model_threads(model, 2) > 1}};
     for (size_t c = 0; c < COUNT_OF(foundations); c++)
         if (!run_check(*subject, &foundations[c]))

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "check/checks.h"
+#include "model/effects.h"
 #include "model/extension.h"
 #include "model/generate.h"
 #include "model/prior.h"
@@ -98,22 +99,31 @@ bool check_generator(const Subject *subject, Error *error) {
     return float_mode_kept("generate", error) && !error->status;
 }
 
+static bool check_labels(const EffectList *list, Error *error) {
+    for (size_t factor = 0; factor < list->model->made.factors; factor++)
+        for (size_t e = 0; e < effect_list_count(list, factor); e++) {
+            const mlvb_effect_label label = effect_list_label(list, factor, e);
+            if (!label.effect)
+                return FAIL(error, STATUS_FAILED, "effect %zu has no name. Give it one.", e);
+            if (!label.group)
+                return FAIL(error, STATUS_FAILED, "factor %zu has no name. Give it one.", factor);
+        }
+    return true;
+}
+
 bool check_effects(const Subject *subject, Error *error) {
     const mlvb_model *made = &subject->model->made;
-    mlvb_effects effects;
-    model_effects(subject->model, &effects);
-    watch_doing(subject->watch, "a slot of " MLVB_EFFECTS);
-    const size_t count = effects.count(made->state);
-    if (count > made->latents)
-        return FAIL(error, STATUS_FAILED,
-                    "there are %zu effects, but x has length %zu. They must be its first entries.",
-                    count, made->latents);
-    for (size_t e = 0; e < count; e++)
-        if (!effects.name(made->state, e))
-            return FAIL(error, STATUS_FAILED, "effect %zu has no name. Give it one.", e);
-    for (size_t factor = 0; count && factor < made->factors; factor++)
-        if (!effects.factor_name(made->state, factor))
-            return FAIL(error, STATUS_FAILED, "factor %zu has no name. Give it one.", factor);
-    text_printf(subject->note, "each effect and factor has a name");
-    return true;
+    watch_doing(subject->watch, "a slot that describes the effects");
+    EffectList list = effect_list_create(subject->model);
+    const size_t in_x = list.in_x.count ? list.in_x.count(made->state) : 0;
+    const bool ok =
+        in_x > made->latents
+            ? FAIL(error, STATUS_FAILED,
+                   "there are %zu effects, but x has length %zu. They must be its first entries.",
+                   in_x, made->latents)
+            : check_labels(&list, error);
+    effect_list_free(&list);
+    if (ok)
+        text_printf(subject->note, "each effect and factor has a name");
+    return ok;
 }

@@ -271,6 +271,11 @@ static bool call_once(Probe *probe, SlotCall call, size_t first, size_t count, E
     watch_beat(probe->watch);
 
     invoke(probe, call, arguments);
+    if (probe->backwards && is_sampling(call) && trial->model->made.theta_nanoseconds > 0) {
+        probe->batch.same_theta = 1;
+        invoke(probe, call, arguments);
+        probe->batch.same_theta = 0;
+    }
 
     if (!float_mode_kept(signature->name, error) || !buffers_kept(probe, signature, digests, error))
         return false;

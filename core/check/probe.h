@@ -36,7 +36,9 @@ typedef struct {
     bool announces; /* each call to the watch, which only one thread may do */
     bool lenient;   /* NaN and failure only drop the sample, for inputs that were tampered with */
     size_t batch_size; /* the most samples in a call to a batched plugin */
-    bool backwards;    /* the calls take the samples from last to first */
+    /* The calls take the samples from last to first. Any that may use `same_theta` is made twice.
+     */
+    bool backwards;
     /* The rest is the probe's own. */
     Fence arguments[PROBE_ARGUMENTS], scratch;
     Trial *trial;

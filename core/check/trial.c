@@ -21,7 +21,7 @@ static double draw_eta(const Space *space, size_t j, Stream *stream) {
     if (space_guess(space, j, &centre, &sd)) {
         const bool bounded = isfinite(parameter->lower) || isfinite(parameter->upper);
         eta = centre + offset * (bounded ? fmin(sd, 1) : sd);
-    } else if (parameter->prior_text && !parameter->correlation_order) {
+    } else if (parameter_stands_alone(parameter)) {
         eta = parameter_unconstrain(parameter, distribution_quantile(&parameter->prior, u));
     }
     return isfinite(eta) ? eta : offset;
@@ -54,7 +54,7 @@ static void set_sizes(Trial *trial, const mlvb_shape *shape) {
     entries[X] = entries[X_BAR] = shape->latents;
     entries[S] = entries[S_BAR] = model_summaries(model);
     entries[LOG_F] = entries[FUSED_LOG_F] = entries[LOG_PRIOR] = 1;
-    entries[PROPOSAL] = model->made.proposal_size;
+    entries[PROPOSAL] = shape->proposal_size;
     while (trial->count > MLVB_LANES && trial->count * (entries[V] + entries[X]) > MOST_VALUES)
         trial->count /= 2;
     for (Quantity q = 0; q < QUANTITIES; q++)

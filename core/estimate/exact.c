@@ -20,7 +20,7 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
                                      .unbiased_likelihood = true,
                                      .gradient = model_has_gradients(model),
                                      .noiseless = true,
-                                     .many_terms = model->made.factors > 1,
+                                     .many_terms = model_has_many_terms(model),
                                      .same_everywhere = true};
     return estimator;
 }

@@ -54,6 +54,7 @@ bool pool_adapt(Pool *pool, const double *theta, Error *error) {
     if (!likelihood->proposals)
         return true;
     copy_doubles(likelihood->adapted_at, theta, likelihood->model->space.count);
+    likelihood->adaptations++;
     /* Every rank needs every proposal, and they are cheaper to make than to send. */
     const Team local = {&single_process, pool->team.threads, pool->team.stop};
     const Job job = {.tasks = likelihood->model->made.factors,

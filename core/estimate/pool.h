@@ -48,3 +48,9 @@ bool pool_summaries(Pool *pool, const Request *request, PointKind points, double
 
 /* What a tally is reckoned to have cost, in nominal seconds. It does not depend on the machine. */
 double pool_work(const Pool *pool, const Tally *tally);
+
+/* The nominal nanoseconds that an estimate takes before its first sample. */
+static inline double pool_theta_cost(const Pool *pool) {
+    const mlvb_model *made = &pool->likelihood.model->made;
+    return made->theta_nanoseconds * (double)made->factors;
+}

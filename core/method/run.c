@@ -147,7 +147,8 @@ Effort run_effort(const Run *run, const Spent *since) {
     const double draws = (double)(now.draws - since->draws);
     const double sampling = pool_work(run->pool, &now.tally) - pool_work(run->pool, &since->tally);
     const double samples = (double)(now.tally.samples - since->tally.samples);
-    return (Effort){sampling + 1e-9 * DRAW_COST * draws * (double)run->model->space.count, draws,
+    const double each = DRAW_COST * (double)run->model->space.count + pool_theta_cost(run->pool);
+    return (Effort){sampling + 1e-9 * each * draws, draws,
                     samples / (double)run->model->made.factors};
 }
 
@@ -163,7 +164,8 @@ size_t run_most_draws(const Run *run, Purpose purpose) {
     const bool batched = run->model->plugin->slots.flags & MLVB_BATCHED;
     const double samples =
         fmax(batched ? STEP_NANOSECONDS / run->pool->sample_cost : 0, STEP_SAMPLES);
-    const double draws = samples / estimator->type->cost(estimator, purpose);
+    const double draws = samples / (estimator->type->cost(estimator, purpose) +
+                                    pool_theta_cost(run->pool) / run->pool->sample_cost);
     size_t most = estimator->promises.many_terms ? 128 : 32;
     while (2 * (double)most <= draws && most * run->model->space.count < STEP_ENTRIES)
         most *= 2;

@@ -39,7 +39,7 @@ static void joint_prior_moments(const Run *run, double *mean, double *sd) {
 }
 
 static void prior_moments(const Parameter *parameter, double *mean, double *sd) {
-    if (parameter->prior_text && !parameter->correlation_order) {
+    if (parameter_stands_alone(parameter)) {
         double quartiles[3];
         for (size_t i = 0; i < 3; i++)
             quartiles[i] = parameter_unconstrain(

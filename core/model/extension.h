@@ -16,3 +16,11 @@ static inline bool model_generator(const Model *model, mlvb_generator *table) {
 static inline bool model_effects(const Model *model, mlvb_effects *table) {
     return model_extension(model, MLVB_EFFECTS, table, sizeof *table, 3);
 }
+
+static inline bool model_effect_table(const Model *model, mlvb_effect_table *table) {
+    return model_extension(model, MLVB_EFFECT_TABLE, table, sizeof *table, 3);
+}
+
+static inline bool model_advice(const Model *model, mlvb_advice *table) {
+    return model_extension(model, MLVB_ADVICE, table, sizeof *table, 1);
+}

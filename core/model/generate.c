@@ -154,9 +154,10 @@ bool generate_csv(const Model *model, const double *theta, uint64_t seed, Text *
     double eta[MAX_PARAMETERS];
     mlvb_generator generator;
     if (!space_unconstrain(&model->space, theta, eta)) {
-        take_failure(&sink.base, "a parameter lies on or past its bound, an integer is not whole, "
-                                 "or the correlations do "
-                                 "not form a matrix. Use other values, or a firmer prior.");
+        take_failure(
+            &sink.base,
+            "a parameter lies on or past its bound or is out of order, an integer is not whole, or "
+            "the correlations do not form a matrix. Use other values, or a firmer prior.");
     } else if (model_generator(model, &generator)) {
         Stream stream = stream_open(key_from_seed(seed), 1);
         crash_enter(&(const Activity){"generate", describe_theta, &sink});

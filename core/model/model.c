@@ -104,8 +104,9 @@ static bool check_made(Model *model, Error *error) {
         : made->factors > UINT32_MAX || made->proposal_size > MAX_DIMENSION ||
                 made->scratch_bytes > (size_t)1 << 36U
             ? "asks for an absurd number of factors, or amount of scratch or proposal space"
-        : !(made->nanoseconds >= 0) ? "gives a negative cost for a sample"
-                                    : NULL;
+        : !(made->nanoseconds >= 0 && made->theta_nanoseconds >= 0)
+            ? "gives a negative cost for a sample"
+            : NULL;
     return !fault || FAIL(error, STATUS_FAILED, "%s is faulty: it %s. Mend its create slot.",
                           model->plugin->slots.name, fault);
 }
@@ -153,14 +154,15 @@ bool model_can_sample(const Model *model, Error *error) {
 
 bool model_shape(const Model *model, size_t factor, mlvb_shape *shape, Error *error) {
     const mlvb_model *made = &model->made;
-    *shape = (mlvb_shape){sizeof *shape, made->normals, made->uniforms, made->latents};
+    *shape = (mlvb_shape){sizeof *shape, made->normals, made->uniforms, made->latents,
+                          made->proposal_size};
     if (!model->plugin->slots.shape)
         return true;
     crash_enter(&(const Activity){.slot = "shape"});
     model->plugin->slots.shape(made->state, factor, shape);
     crash_leave();
     return (shape->normals <= made->normals && shape->uniforms <= made->uniforms &&
-            shape->latents <= made->latents) ||
+            shape->latents <= made->latents && shape->proposal_size <= made->proposal_size) ||
            FAIL(error, STATUS_FAILED,
                 "%s is faulty: shape raises the sizes of factor %zu above those from create.",
                 model->plugin->slots.name, factor);

@@ -82,3 +82,9 @@ size_t model_threads(const Model *model, size_t wanted);
 
 /* A fingerprint of the rows that the model was given, whatever the file's dialect. */
 uint64_t model_data_hash(const Model *model);
+
+/* Whether the log-likelihood is a sum of many terms. Work for each theta is the sign of an integral
+ * of many dimensions, whose log f is such a sum by itself. */
+static inline bool model_has_many_terms(const Model *model) {
+    return model->made.factors > 1 || model->made.theta_nanoseconds > 0;
+}

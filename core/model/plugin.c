@@ -101,7 +101,8 @@ static bool check_header(const char *path, const mlvb_plugin *given, Error *erro
                     ".size = sizeof(mlvb_plugin).",
                     path, given->size, LEAST_DESCRIPTOR);
     const uint32_t unknown =
-        given->flags & ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL | MLVB_CLOSED_FORM | MLVB_BULK);
+        given->flags &
+        ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL | MLVB_CLOSED_FORM | MLVB_BULK | MLVB_ORDERED);
     return !unknown ||
            FAIL(error, STATUS_FAILED,
                 "'%s' sets flags (%#x) that this mlvb does not know. Upgrade mlvb.", path, unknown);

@@ -5,6 +5,7 @@
 
 #include "model/correlation.h"
 #include "model/crash.h"
+#include "model/ordered.h"
 #include "support/matrix.h"
 
 typedef struct {
@@ -81,7 +82,7 @@ static bool has_own_density(const Parameter *parameter) {
 }
 
 double prior_log_density(const Space *space, const double *eta, const double *theta) {
-    double sum = space_log_jacobian(space, eta) + lkj_terms(space, eta, NULL);
+    double sum = space_log_jacobian(space, eta) + lkj_terms(space, eta, NULL) - space->log_ordered;
     for (size_t j = 0; j < space->count; j++)
         if (has_own_density(&space->parameters[j]))
             sum += distribution_log_density(&space->parameters[j].prior, theta[j]);
@@ -102,6 +103,8 @@ void prior_complete_gradient(const Space *space, const double *eta, const double
 }
 
 bool prior_can_draw(const Space *space, const char *purpose, Error *error) {
+    if (!ordered_can_draw(space, purpose, error))
+        return false;
     return !space->joint || space->joint->draw_prior ||
            FAIL(error, STATUS_USAGE,
                 "%s needs draws from the prior, and the plugin has log_prior without draw_prior. "
@@ -127,6 +130,9 @@ void prior_draw(const Space *space, Stream *stream, double *theta) {
         if (parameter->correlation_order) {
             draw_correlations(parameter, stream, theta + j);
             j += correlation_count(parameter->correlation_order) - 1;
+        } else if (ordered_length(space, j) > 1) {
+            ordered_draw(parameter, ordered_length(space, j), stream, theta + j);
+            j += ordered_length(space, j) - 1;
         } else {
             theta[j] = parameter->prior_text
                            ? distribution_quantile(&parameter->prior, stream_uniform(stream))

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "model/correlation.h"
+#include "model/ordered.h"
 #include "model/prior.h"
 #include "support/memory.h"
 
@@ -20,9 +21,10 @@ static bool begins(const char *name, const char *text, char next) {
     return length && strncmp(text, name, length) == 0 && name[length] == next;
 }
 
-/* "b" covers every "b_*". A parameter's own name is no class: "b_age" leaves "b_age_squared". */
+/* "b" covers every "b_*", and "cut" every "cut[*]". A parameter's own name is no class: "b_age"
+ * leaves "b_age_squared". */
 static bool covers(const Space *space, const char *text, const char *name) {
-    if (!begins(name, text, '_'))
+    if (!begins(name, text, '_') && !begins(name, text, '['))
         return begins(name, text, '\0');
     for (size_t j = 0; j < space->count; j++)
         if (begins(space->parameters[j].name, text, '\0'))
@@ -173,5 +175,5 @@ bool prior_assign(Space *space, const TextList *texts, const Plugin *plugin, con
                     taken, left);
     space->joint = left ? &plugin->slots : NULL;
     space->state = state;
-    return check_correlations(space, error);
+    return check_correlations(space, error) && ordered_normalise(space, error);
 }

@@ -12,6 +12,17 @@
 
 MLVB_VECTOR_DECLARE(const BatchMath, batch_math);
 
+/* A faulty shape is reported when its factor is sampled. */
+static size_t *place_proposals(const Model *model) {
+    size_t *start = NEW(size_t, model->made.factors + 1);
+    for (size_t factor = 0; factor < model->made.factors; factor++) {
+        mlvb_shape shape;
+        const bool ok = model_shape(model, factor, &shape, &(Error){0});
+        start[factor + 1] = start[factor] + (ok ? shape.proposal_size : model->made.proposal_size);
+    }
+    return start;
+}
+
 Likelihood likelihood_create(const Model *model) {
     const size_t d = model_summaries(model);
     const mlvb_model *made = &model->made;
@@ -26,7 +37,8 @@ Likelihood likelihood_create(const Model *model) {
            likelihood.max_rows * LANES * (dimensions + made->latents) > 1U << 15U)
         likelihood.max_rows /= 2;
     if (model->plugin->slots.adapt) {
-        likelihood.proposals = NEW(double, made->factors * made->proposal_size);
+        likelihood.proposal_start = place_proposals(model);
+        likelihood.proposals = NEW(double, likelihood.proposal_start[made->factors]);
         likelihood.adapted_at = NEW(double, model->space.count);
     }
     return likelihood;
@@ -36,6 +48,7 @@ void likelihood_free(Likelihood *likelihood) {
     points_free(&likelihood->points);
     kernel_free(&likelihood->kernel);
     free(likelihood->proposals);
+    free(likelihood->proposal_start);
     free(likelihood->adapted_at);
 }
 
@@ -60,6 +73,7 @@ Sampler *sampler_create(const Likelihood *likelihood) {
                          .v = NEW(double, most *dimensions),
                          .x = NEW(double, most * made->latents),
                          .x_bar = NEW(double, most * made->latents),
+                         .last.theta = NEW(double, p *LANES),
                          .single = NEW(double, 2 * p + d + dimensions)};
     slots_connect(sampler);
     return sampler;
@@ -78,15 +92,16 @@ void sampler_free(Sampler *sampler) {
                       sampler->x,
                       sampler->x_bar,
                       sampler->single,
+                      sampler->moments,
+                      sampler->last.theta,
                       sampler};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(blocks[i]);
 }
 
 static double *proposal_of(const Likelihood *likelihood, size_t factor) {
-    return likelihood->proposals
-               ? likelihood->proposals + factor * likelihood->model->made.proposal_size
-               : NULL;
+    return likelihood->proposals ? likelihood->proposals + likelihood->proposal_start[factor]
+                                 : NULL;
 }
 
 static void describe_adapt(const void *context, char *text, size_t size) {
@@ -100,6 +115,7 @@ static void describe_adapt(const void *context, char *text, size_t size) {
 void sampler_adapt(Sampler *sampler, size_t factor) {
     const Likelihood *likelihood = sampler->likelihood;
     sampler->batch.factor = factor;
+    sampler->last.known = false;
     crash_enter(&(const Activity){"adapt", describe_adapt, sampler});
     likelihood->model->plugin->slots.adapt(sampler->batch.state, sampler->batch.scratch, factor,
                                            likelihood->adapted_at, proposal_of(likelihood, factor));
@@ -112,6 +128,17 @@ static size_t latent_at(const Sampler *sampler, size_t k, size_t i) {
 
 double sampler_latent(const Sampler *sampler, size_t k, size_t i) {
     return sampler->x[latent_at(sampler, k, i)];
+}
+
+EffectMoments sampler_effect(const Sampler *sampler, size_t k, size_t i) {
+    if (sampler->call->want == WANT_LATENTS) {
+        const double x = sampler_latent(sampler, k, i);
+        return (EffectMoments){x, x * x};
+    }
+    const size_t count = sampler->call->effects;
+    const double *mean =
+        sampler->moments + (sampler_is_batched(sampler) ? k * sampler->stride + i : i * count + k);
+    return (EffectMoments){*mean, mean[count * sampler->stride]};
 }
 
 /* What a slot wrote, and which values are faults. */
@@ -213,6 +240,17 @@ static bool run_fused(Sampler *sampler, bool gradient, Error *error) {
            inspect(sampler, SLOT_FUSED, (Output){sampler->theta_bar, entries, AS_GRADIENT}, error);
 }
 
+static bool run_moments(Sampler *sampler, Error *error) {
+    const size_t room = 2 * sampler->call->effects * sampler->stride;
+    if (room > sampler->moment_room) {
+        double *larger = NEW(double, room);
+        free(sampler->moments);
+        sampler->moments = larger;
+        sampler->moment_room = room;
+    }
+    return call_checked(sampler, SLOT_MOMENTS, (Output){sampler->log_f, 1, AS_LOG_F}, error);
+}
+
 static bool run_closed_form(Sampler *sampler, bool gradient, Error *error) {
     const Output slopes = {sampler->theta_bar, sampler->likelihood->model->space.count,
                            AS_GRADIENT};
@@ -223,6 +261,8 @@ static bool run_closed_form(Sampler *sampler, bool gradient, Error *error) {
 
 static bool run_slots(Sampler *sampler, Want want, Error *error) {
     const mlvb_plugin *slots = &sampler->likelihood->model->plugin->slots;
+    if (want == WANT_MOMENTS)
+        return run_moments(sampler, error);
     if (slots->log_likelihood)
         return run_closed_form(sampler, want == WANT_GRADIENT, error);
     if (slots->fused && want != WANT_LATENTS)

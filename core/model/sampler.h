@@ -15,7 +15,8 @@ static const double LEAST_LOG_F = -1e100;
 typedef enum {
     WANT_LOG_F,    /* log_f, and a simulator's s */
     WANT_GRADIENT, /* and theta_bar */
-    WANT_LATENTS   /* log_f and x, through the separate slots */
+    WANT_LATENTS,  /* log_f and x, through the separate slots */
+    WANT_MOMENTS   /* log_f and the effects' moments, through an effect table */
 } Want;
 
 typedef struct {
@@ -24,6 +25,9 @@ typedef struct {
     size_t factor;
     const double *theta; /* [parameter][lane], aligned */
     Want want;
+    /* For WANT_MOMENTS: the table's slot, and the factor's count. */
+    void (*moments)(const mlvb_batch *batch, double *log_f, double *mean, double *square);
+    size_t effects;
 } Call;
 
 /* What all the threads share. */
@@ -32,8 +36,10 @@ typedef struct {
     Points points;
     Kernel kernel;
     double *proposals; /* of every factor; NULL without `adapt` */
+    size_t *proposal_start;
     double *adapted_at;
-    const Stop *stop; /* may be NULL */
+    size_t adaptations; /* how many times the proposals have changed */
+    const Stop *stop;   /* may be NULL */
     bool failures_are_zero;
     size_t max_rows; /* a power of two, lowered for large models */
 } Likelihood;
@@ -41,6 +47,13 @@ typedef struct {
 typedef struct {
     uint64_t samples, stream_draws, failures;
 } Tally;
+
+/* What a sampling slot was last called with, for the batch's `same_theta`. */
+typedef struct {
+    bool known;
+    size_t factor, adaptations;
+    double *theta;
+} LastCall;
 
 typedef enum { SAMPLE_LIVE, SAMPLE_ZERO, SAMPLE_FAILED, SAMPLE_IDLE } SampleState;
 
@@ -54,6 +67,9 @@ typedef struct {
     double *log_f, *theta_bar, *s;
     /* The rest is the sampler's own. */
     double *v, *x, *x_bar, *s_bar, *direct_bar, *single;
+    double *moments; /* the means, and then the squares */
+    size_t moment_room;
+    LastCall last;
     const Call *call;
     mlvb_shape shape;
     size_t stride, sample;
@@ -74,6 +90,13 @@ bool sampler_run(Sampler *sampler, const Call *call, Error *error);
 
 /* Entry k of sample i's x, after WANT_LATENTS. */
 double sampler_latent(const Sampler *sampler, size_t k, size_t i);
+
+typedef struct {
+    double mean, square;
+} EffectMoments;
+
+/* Of effect k in sample i, after WANT_LATENTS or WANT_MOMENTS. */
+EffectMoments sampler_effect(const Sampler *sampler, size_t k, size_t i);
 
 /* Tunes one factor's proposal to likelihood->adapted_at. */
 void sampler_adapt(Sampler *sampler, size_t factor);

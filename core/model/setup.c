@@ -67,6 +67,8 @@ static const char *parameter_fault(const Space *space, const mlvb_parameter *giv
         return "is a correlation, so it needs a prior such as lkj(1)";
     if (given->correlation_order && given->integer)
         return "cannot be both a correlation and an integer";
+    if (given->above_previous && space->count == 0)
+        return "is the first parameter, so it cannot be above the previous one";
     if (!(given->lower < given->upper))
         return "needs a lower bound below its upper bound";
     if (!(given->scale >= 0) || isinf(given->scale) || !isfinite(given->start))
@@ -101,7 +103,8 @@ static void add_parameter(Setup *setup, const mlvb_parameter *parameter) {
                     .start = given.start,
                     .scale = given.scale,
                     .correlation_order = given.correlation_order,
-                    .integer = given.integer != 0};
+                    .integer = given.integer != 0,
+                    .above_previous = given.above_previous != 0};
 }
 
 static void add_summary(Setup *setup, const char *name, double value) {

@@ -1,6 +1,7 @@
 #include "model/slots.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "model/crash.h"
 #include "model/replay.h"
@@ -13,7 +14,8 @@ static const char *const slot_names[] = {"simulate",
                                          "log_f_gradient",
                                          "fused",
                                          "log_likelihood",
-                                         "log_likelihood_gradient"};
+                                         "log_likelihood_gradient",
+                                         "moments"};
 
 void slots_drop(Sampler *sampler, size_t i, SampleState state) {
     if (i < sampler->stride && sampler->states[i] == SAMPLE_LIVE) {
@@ -62,9 +64,29 @@ void slots_connect(Sampler *sampler) {
 /* The buffers of one call: the whole batch's, or one sample's. */
 typedef struct {
     double *x, *x_bar, *s, *s_bar, *log_f, *theta_bar;
+    double *mean, *square;
 } Buffers;
 
-static void dispatch(const mlvb_plugin *slots, Slot slot, const mlvb_batch *batch, Buffers at) {
+/* Only a plugin that says that it has work for each theta is worth the comparison. */
+static void note_theta(Sampler *sampler) {
+    const Likelihood *likelihood = sampler->likelihood;
+    if (likelihood->model->made.theta_nanoseconds == 0)
+        return;
+    mlvb_batch *batch = &sampler->batch;
+    LastCall *last = &sampler->last;
+    const size_t lanes = sampler_is_batched(sampler) ? LANES : 1;
+    const size_t bytes = likelihood->model->space.count * lanes * sizeof(double);
+    batch->same_theta = last->known && last->factor == batch->factor &&
+                        last->adaptations == likelihood->adaptations &&
+                        memcmp(last->theta, batch->theta, bytes) == 0;
+    *last = (LastCall){true, batch->factor, likelihood->adaptations,
+                       memcpy(last->theta, batch->theta, bytes)};
+}
+
+static void dispatch(Sampler *sampler, Slot slot, Buffers at) {
+    const mlvb_plugin *slots = &sampler->likelihood->model->plugin->slots;
+    const mlvb_batch *batch = &sampler->batch;
+    note_theta(sampler);
     switch (slot) {
     case SLOT_SIMULATE:
         slots->simulate(batch, at.x);
@@ -92,6 +114,9 @@ static void dispatch(const mlvb_plugin *slots, Slot slot, const mlvb_batch *batc
         break;
     case SLOT_LOG_LIKELIHOOD_GRADIENT:
         slots->log_likelihood_gradient(batch, at.theta_bar);
+        break;
+    case SLOT_MOMENTS:
+        sampler->call->moments(batch, at.log_f, at.mean, at.square);
         break;
     }
 }
@@ -121,9 +146,13 @@ static void call_single(Sampler *sampler, Slot slot, Buffers all, size_t i) {
     sampler->batch.theta = theta;
     sampler->batch.v = v;
     sampler->sample = i;
-    dispatch(&model->plugin->slots, slot, &sampler->batch,
+    if (slot == SLOT_MOMENTS) {
+        all.mean += i * sampler->call->effects;
+        all.square += i * sampler->call->effects;
+    }
+    dispatch(sampler, slot,
              (Buffers){all.x + x_at, all.x_bar + x_at, s, s, all.log_f + i,
-                       all.theta_bar ? theta_bar : NULL});
+                       all.theta_bar ? theta_bar : NULL, all.mean, all.square});
     if (slot == SLOT_SUMMARIZE)
         copy_strided(all.s + i, stride, s, 1, d);
     if (all.theta_bar)
@@ -157,18 +186,21 @@ bool slots_call(Sampler *sampler, Slot slot, Error *error) {
     const bool gives_gradient = slot == SLOT_SIMULATE_GRADIENT ||
                                 slot == SLOT_LOG_LIKELIHOOD_GRADIENT ||
                                 (slot == SLOT_FUSED && sampler->call->want == WANT_GRADIENT);
-    const Buffers all = {sampler->x,
-                         sampler->x_bar,
-                         sampler->s,
-                         sampler->s_bar,
-                         sampler->log_f,
-                         slot == SLOT_LOG_F_GRADIENT ? sampler->direct_bar
-                         : gives_gradient            ? sampler->theta_bar
-                                                     : NULL};
+    const Buffers all = {
+        sampler->x,
+        sampler->x_bar,
+        sampler->s,
+        sampler->s_bar,
+        sampler->log_f,
+        slot == SLOT_LOG_F_GRADIENT ? sampler->direct_bar
+        : gives_gradient            ? sampler->theta_bar
+                                    : NULL,
+        sampler->moments,
+        slot == SLOT_MOMENTS ? sampler->moments + sampler->call->effects * sampler->stride : NULL};
     bool going = true;
     crash_enter(&(const Activity){slot_names[slot], describe_crash, sampler});
     if (sampler_is_batched(sampler)) {
-        dispatch(&sampler->likelihood->model->plugin->slots, slot, &sampler->batch, all);
+        dispatch(sampler, slot, all);
     } else {
         for (size_t i = 0; i < sampler->stride && !*sampler->message && going; i++)
             if (sampler->states[i] == SAMPLE_LIVE &&

@@ -12,7 +12,8 @@ typedef enum {
     SLOT_LOG_F_GRADIENT,
     SLOT_FUSED,
     SLOT_LOG_LIKELIHOOD,
-    SLOT_LOG_LIKELIHOOD_GRADIENT
+    SLOT_LOG_LIKELIHOOD_GRADIENT,
+    SLOT_MOMENTS
 } Slot;
 
 static inline bool sampler_is_batched(const Sampler *sampler) {

@@ -32,6 +32,8 @@ static int bound_count(const Parameter *parameter) {
 }
 
 const char *parameter_scale_name(const Parameter *parameter) {
+    if (parameter->above_previous)
+        return "log_gap ";
     return (const char *[]){"", "log ", "logit "}[bound_count(parameter)];
 }
 
@@ -87,7 +89,7 @@ double parameter_unconstrain(const Parameter *parameter, double theta) {
 static double log_slope(const Parameter *parameter, double eta) {
     if (bound_count(parameter) == 2)
         return log(parameter->upper - parameter->lower) - fabs(eta) - 2 * log1p(exp(-fabs(eta)));
-    return bound_count(parameter) == 1 ? eta : 0;
+    return bound_count(parameter) == 1 || parameter->above_previous ? eta : 0;
 }
 
 double parameter_slope(const Parameter *parameter, double eta) {
@@ -106,6 +108,8 @@ void space_constrain(const Space *space, const double *eta, double *theta) {
         const Parameter *parameter = &space->parameters[j];
         if (parameter->correlation_order)
             correlation_constrain(parameter->correlation_order, eta + j, theta + j);
+        else if (parameter->above_previous)
+            theta[j] = fmax(theta[j - 1] + exp(held(eta[j])), nextafter(theta[j - 1], INFINITY));
         else
             theta[j] = parameter_constrain(parameter, eta[j]);
     }
@@ -116,7 +120,9 @@ bool space_unconstrain(const Space *space, const double *theta, double *eta) {
         const Parameter *parameter = &space->parameters[j];
         if (is_fractional(parameter, theta[j]))
             return false;
-        if (!parameter->correlation_order)
+        if (parameter->above_previous)
+            eta[j] = log(theta[j] - theta[j - 1]);
+        else if (!parameter->correlation_order)
             eta[j] = parameter_unconstrain(parameter, theta[j]);
         else if (!correlation_unconstrain(parameter->correlation_order, theta + j, eta + j))
             return false;
@@ -138,6 +144,8 @@ bool space_unconstrain_spread(const Space *space, const double *theta, Stream *s
 static double guessed_eta(const Space *space, size_t j) {
     const Parameter *parameters = space->parameters;
     const size_t q = parameters[j].correlation_order;
+    if (parameters[j].above_previous)
+        return log(parameters[j].start - parameters[j - 1].start);
     if (!q)
         return parameter_unconstrain(&parameters[j], parameters[j].start);
     size_t first = 0;
@@ -156,7 +164,10 @@ bool space_guess(const Space *space, size_t j, double *mean, double *sd) {
     if (parameter->scale == 0 || !isfinite(eta))
         return false;
     *mean = eta;
-    *sd = parameter->scale / fabs(parameter_slope(parameter, eta));
+    if (parameter->above_previous)
+        *sd = fmin(parameter->scale / exp(eta), 1);
+    else
+        *sd = parameter->scale / fabs(parameter_slope(parameter, eta));
     return true;
 }
 
@@ -182,6 +193,16 @@ void space_pull_back(const Space *space, const double *eta, const double *theta_
         else
             eta_bar[j] = theta_bar[j] * parameter_slope(parameter, eta[j]) +
                          (bounds == 2 ? -tanh(eta[j] / 2) : bounds);
+    }
+    double later = 0; /* the sum of theta_bar over the rest of an increasing run */
+    for (size_t j = space->count; j-- > 0;) {
+        if (space->parameters[j].above_previous) {
+            later += theta_bar[j];
+            eta_bar[j] = later * exp(held(eta[j])) + 1;
+        } else {
+            eta_bar[j] += later;
+            later = 0;
+        }
     }
 }
 

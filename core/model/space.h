@@ -1,7 +1,8 @@
 /* The parameters: their bounds and priors, and the map from the unconstrained eta to theta.
  *
  * eta is theta itself, the log of its distance from a lone bound, or its logit between two. For a
- * correlation matrix it holds the logits of the canonical partial correlations.
+ * correlation matrix it holds the logits of the canonical partial correlations, and for a parameter
+ * that is above the previous one, the log of their difference.
  *
  * An integer k has the cell from k - 0.5 to k + 0.5, and its bounds are edges of cells. eta maps to
  * a point in a cell, which is then rounded. The prior of k is spread evenly over its cell, so the
@@ -24,7 +25,13 @@ typedef struct {
     double start, scale;
     size_t correlation_order;
     bool integer; /* as declared, or by having a discrete prior */
+    bool above_previous;
 } Parameter;
+
+/* Whether its entry of eta is a function of it alone, with a prior of its own. */
+static inline bool parameter_stands_alone(const Parameter *parameter) {
+    return parameter->prior_text && !parameter->correlation_order && !parameter->above_previous;
+}
 
 typedef struct {
     Parameter *parameters;
@@ -32,6 +39,7 @@ typedef struct {
     /* Set if some parameters are left to the plugin's log_prior. */
     const mlvb_plugin *joint;
     const void *state;
+    double log_ordered; /* the chance that independent draws from the priors are in order */
 } Space;
 
 void space_free(Space *space);
@@ -56,7 +64,7 @@ double space_log_jacobian(const Space *space, const double *eta);
 void space_pull_back(const Space *space, const double *eta, const double *theta_bar,
                      double *eta_bar);
 
-/* The scale of eta as a prefix for the name: "", "log " or "logit ". */
+/* The scale of eta as a prefix for the name: "", "log ", "logit " or "log_gap ". */
 const char *parameter_scale_name(const Parameter *parameter);
 
 /* d theta / d eta for one parameter alone. */

@@ -119,8 +119,9 @@ static void plot_marginal(const Result *result, size_t j, Plot *plot) {
              (Style){MARK_AREA, COLOUR_BLUE,
                      .label = result->corrected ? "corrected posterior" : "posterior draws"},
              x, y, DENSITY_POINTS);
-    /* In a larger matrix, a correlation depends on several entries of the Gaussian. */
-    if (result->q.p && parameter->correlation_order <= 2) {
+    /* In a larger matrix, a correlation depends on several entries of the Gaussian, as an
+     * increasing parameter does. */
+    if (result->q.p && parameter->correlation_order <= 2 && !parameter->above_previous) {
         for (size_t i = 0; i < DENSITY_POINTS; i++)
             y[i] = fitted_density(result, j, x[i]);
         plot->y.range.high = 1.06 * fmin(fmax(peak, peak_of(y)), 3 * peak);

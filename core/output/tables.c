@@ -72,14 +72,18 @@ void trace_csv(const Result *result, Text *text) {
 }
 
 void effects_csv(const Effects *effects, Text *text) {
-    const size_t count = effects->names.count;
-    text_printf(text, "group,effect,mean,sd\n");
-    for (size_t i = 0; i < effects->factor_names.count * count; i++) {
-        csv_append_name(text, effects->factor_names.items[i / count]);
+    text_printf(text, "group,effect,mean,sd%s\n", effects->groupings.count ? ",grouping" : "");
+    for (size_t i = 0; i < effects->names.count; i++) {
+        csv_append_name(text, effects->groups.items[i]);
         text_append(text, ",", 1);
-        csv_append_name(text, effects->names.items[i % count]);
+        csv_append_name(text, effects->names.items[i]);
         text_append(text, ",", 1);
         append_row(text, (const double[]){effects->mean[i], effects->sd[i]}, 2);
+        if (effects->groupings.count) {
+            text->data[text->length - 1] = ','; /* in place of the line's end */
+            csv_append_name(text, effects->groupings.items[i]);
+            text_append(text, "\n", 1);
+        }
     }
 }
 

@@ -26,7 +26,8 @@ Result result_create(const Model *model, const FitSettings *asked, const FitSett
 void result_free(Result *result) {
     text_list_free(&result->warnings);
     text_list_free(&result->effects.names);
-    text_list_free(&result->effects.factor_names);
+    text_list_free(&result->effects.groups);
+    text_list_free(&result->effects.groupings);
     text_list_free(&result->notes);
     free(result->learning.rounds);
     free(result->learning.parameters);

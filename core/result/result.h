@@ -27,10 +27,11 @@ typedef struct {
     double value, gradient; /* second moments; the gradient is whitened, and NAN under SF */
 } LevelMoments;
 
-/* The posterior of a plugin's effects, factor by factor. */
+/* The posterior of a plugin's effects, with an entry of each list for each. `groupings` is empty
+ * unless there are several kinds of group. */
 typedef struct {
-    TextList names, factor_names;
-    double *mean, *sd; /* [factor][effect] */
+    TextList groupings, groups, names;
+    double *mean, *sd;
 } Effects;
 
 typedef struct {

@@ -188,7 +188,71 @@ START_TEST(lkj_integrates_to_one_and_is_drawn_from) {
     space_free(&space);
 }
 
+static Space ordered_space(void) {
+    Space space = {0};
+    add(&space, "cut[1]", "normal(0, 1)", -INFINITY, INFINITY, 0);
+    add(&space, "cut[2]", "normal(0, 1)", -INFINITY, INFINITY, 0);
+    add(&space, "cut[3]", "normal(0, 1)", -INFINITY, INFINITY, 0);
+    space.parameters[1].above_previous = space.parameters[2].above_previous = true;
+    return space;
+}
+
+/* The density's mass and means on a grid of eta, against 1 and the means of the draws. */
+START_TEST(an_ordered_prior_is_normalised_and_is_what_is_drawn) {
+    enum { STEPS = 56, DRAWS = 4000 };
+    Space space = ordered_space();
+    ck_assert(!assign(&space, _i ? "cut=normal(0.5, 1.2);cut[3]=normal(0, 0.8)" : "").status);
+    double mass = 0;
+    double means[3] = {0};
+    const double step = 0.25;
+    for (size_t i = 0; i < (size_t)STEPS * STEPS * STEPS; i++) {
+        const size_t place[] = {i % STEPS, i / STEPS % STEPS, i / STEPS / STEPS};
+        const double eta[] = {step * (double)place[0] - 7, step * (double)place[1] - 11,
+                              step * (double)place[2] - 11};
+        double theta[3];
+        space_constrain(&space, eta, theta);
+        const double cell = exp(prior_log_density(&space, eta, theta)) * step * step * step;
+        mass += cell;
+        add_scaled(means, cell, theta, 3);
+    }
+    assert_near(mass, 1, 1e-3);
+    Stream stream = stream_open(key_from_seed(1), 0);
+    for (size_t i = 0; i < DRAWS; i++) {
+        double theta[3];
+        prior_draw(&space, &stream, theta);
+        add_scaled(means, -1.0 / DRAWS, theta, 3);
+    }
+    for (size_t j = 0; j < 3; j++)
+        assert_near(means[j], 0, 4 * 0.8 / sqrt(DRAWS)); /* no sd is larger */
+    space_free(&space);
+}
+
+START_TEST(ordered_parameters_have_an_inverse_and_a_gradient) {
+    Space space = ordered_space();
+    ck_assert(!assign(&space, "").status);
+    double eta[] = {-0.7, 0.2, -1.1};
+    double theta[3];
+    double back[3];
+    double eta_bar[3];
+    space_constrain(&space, eta, theta);
+    ck_assert(space_unconstrain(&space, theta, back));
+    prior_complete_gradient(&space, eta, theta, (double[3]){0}, eta_bar);
+    const double here = prior_log_density(&space, eta, theta);
+    for (size_t j = 0; j < 3; j++) {
+        assert_near(back[j], eta[j], 1e-14);
+        eta[j] += 1e-7;
+        space_constrain(&space, eta, theta);
+        assert_near((prior_log_density(&space, eta, theta) - here) / 1e-7, eta_bar[j], 1e-5);
+        eta[j] -= 1e-7;
+    }
+    ck_assert(!space_unconstrain(&space, (double[]){0, 1, 0.5}, back));
+    assert_contains(assign(&space, "cut=uniform(-3, 3)").message, "prior without bounds");
+    space_free(&space);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, an_ordered_prior_is_normalised_and_is_what_is_drawn, 0, 2);
+    tcase_add_test(tests, ordered_parameters_have_an_inverse_and_a_gradient);
     tcase_add_test(tests, the_more_specific_name_wins);
     tcase_add_test(tests, a_joint_prior_can_be_replaced_whole);
     tcase_add_test(tests, bad_choices_are_explained);

@@ -35,9 +35,3 @@ bool design_estimate(Pool *pool, const Design *design, Request *request, Error *
 
 /* The expected samples of one factor in one estimate. */
 double design_cost(const Design *design);
-
-/* A row for each factor, averaged over the request's thetas: the share of the weight that its
- * heaviest sample has, and then for each of the first `effects` entries of x, its mean and mean
- * square given the data. */
-bool design_weigh_factors(Pool *pool, const Design *design, const Request *request, size_t effects,
-                          double *moments, Error *error);

@@ -23,14 +23,16 @@ static Scheme scheme_for(const FitSettings *settings) {
 static size_t first_m0(const Model *model, const FitSettings *settings) {
     if (settings->m0 || settings->inner_samples)
         return settings->m0 + settings->inner_samples;
-    return multilevel_least_m0(model) > 1 ? multilevel_least_m0(model) : FIRST_M0;
+    return multilevel_least_m0(model) > 1 || model->made.theta_nanoseconds > 0
+               ? multilevel_least_m0(model)
+               : FIRST_M0;
 }
 
 /* A trial's variance is a sum over the factors, so with many it is precise from a few draws. */
-static size_t pilot_draws_for(size_t factors) {
-    if (factors >= 64)
+static size_t pilot_draws_for(const Model *model) {
+    if (model->made.factors >= 64)
         return 8;
-    return factors >= 8 ? 16 : 64;
+    return model->made.factors >= 8 || model->made.theta_nanoseconds > 0 ? 16 : 64;
 }
 
 static Estimator *create(Pool *pool, const FitSettings *settings) {
@@ -38,12 +40,12 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
     const Promises promises = {.unbiased_log = settings->method == METHOD_MLMC,
                                .unbiased_likelihood = true,
                                .gradient = model_has_gradients(model),
-                               .many_terms = model->made.factors > 1,
+                               .many_terms = model_has_many_terms(model),
                                .same_everywhere = !pool->likelihood.proposals};
     Multilevel *self = NEW(Multilevel, 1);
     *self = (Multilevel){.base = {.promises = promises,
                                   .points = settings->inner ? settings->inner : POINTS_SOBOL,
-                                  .pilot_draws = pilot_draws_for(model->made.factors)},
+                                  .pilot_draws = pilot_draws_for(model)},
                          .scheme = scheme_for(settings),
                          .m0 = first_m0(model, settings),
                          .alpha = settings->alpha > 0 ? settings->alpha : FIRST_ALPHA,

@@ -31,6 +31,8 @@ Design multilevel_design(const Multilevel *self, Purpose purpose);
 bool multilevel_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tuning *outcome,
                      Error *error);
 size_t multilevel_least_m0(const Model *model);
+/* The most samples of each factor that tuning will ask for, by what they cost: a power of two. */
+size_t multilevel_affordable_m0(const Pool *pool);
 
 /* Estimates at the pilot's draws, leaving the prior out: each gradient is the estimate's own, in
  * the Gaussian's coordinates z. */

@@ -6,6 +6,10 @@
 
 enum { MOST_CUTS = 12 };
 
+/* A piece has its theta in every lane, and so does the work for that theta eight times. Its samples
+ * must cost several times as much again. */
+static const double PIECE_PER_THETA = 4 * LANES;
+
 /* P(L >= level). Levels stop where a factor would pass 2^31 samples. */
 static double tail(const Design *design, size_t level) {
     return level <= MAX_HEIGHT && design->m0 << level <= (size_t)1 << MAX_HEIGHT
@@ -97,7 +101,7 @@ static void add_pieces(Plan *plan, size_t group, size_t factor, size_t samples,
                        double task_samples) {
     uint8_t cuts = 0;
     while (cuts < MOST_CUTS && (double)(samples >> cuts) > task_samples &&
-           (samples >> cuts) % (2 * LANES) == 0)
+           samples >> cuts > plan->least_piece && (samples >> cuts) % (2 * LANES) == 0)
         cuts++;
     for (size_t lane = 0; lane < plan->groups[group].active; lane++)
         for (size_t piece = 0; piece < (size_t)1 << cuts; piece++)
@@ -154,6 +158,9 @@ Plan *plan_create(const Pool *pool, const Design *design, const uint8_t *doublin
         task_samples =
             fmax(task_samples, (double)(factors * request->count) * design_cost(design) / 8192);
     plan->most_whole = max_size((size_t)task_samples / LANES, factors > 1 ? 256 : 1);
+    const double per_theta = model->made.theta_nanoseconds / pool->sample_cost;
+    plan->least_piece = (size_t)fmin(PIECE_PER_THETA * per_theta, 1U << 30U);
+    plan->most_whole = max_size(plan->most_whole, plan->least_piece);
     make_groups(plan, design, doublings, request, factors);
     for (size_t group = 0; group < plan->group_count; group++)
         add_group(plan, design, group, model, task_samples);

@@ -27,6 +27,7 @@ typedef struct {
     uint64_t tails[MAX_HEIGHT + 2]; /* 2^64 P(L >= l) */
     Ladder ladders[MAX_HEIGHT + 1]; /* by level */
     size_t most_whole;              /* samples that a lane takes without being split */
+    size_t least_piece;             /* samples that are not worth cutting in two */
     uint32_t *draws;
     Group *groups;
     Task *tasks;

@@ -35,6 +35,13 @@ enum { LARGE_RISE = 4 };
 enum { HOPELESS_M0 = 1024 };
 static const double HOPELESS_VARIANCE = 20;
 
+/* The noise of an integral of many dimensions falls only slowly with M0, so M0 is held to what
+ * makes a fit take about a minute. If the variance is then still this large, the weights are of no
+ * use. */
+enum { LEAST_AFFORDABLE_M0 = 16 };
+static const double AFFORDABLE_NANOSECONDS = 1e7;
+static const double UNAFFORDABLE_VARIANCE = 3;
+
 /* Below this alpha, the expected cost climbs steeply towards infinity at 1. */
 static const double LEAST_ALPHA = 1.25;
 
@@ -54,6 +61,17 @@ static const Targets *targets_of(const Multilevel *self) {
 /* Below four samples, a batched factor's time goes on being called. */
 size_t multilevel_least_m0(const Model *model) {
     return model->made.factors > 1 && model->plugin->slots.flags & MLVB_BATCHED ? 4 : 1;
+}
+
+size_t multilevel_affordable_m0(const Pool *pool) {
+    const mlvb_model *made = &pool->likelihood.model->made;
+    const double each = pool->sample_cost * (double)made->factors;
+    if (made->theta_nanoseconds == 0)
+        return SIZE_MAX;
+    size_t m0 = LEAST_AFFORDABLE_M0;
+    while (2 * (double)m0 * each <= AFFORDABLE_NANOSECONDS)
+        m0 *= 2;
+    return m0;
 }
 
 /* The upper quartile stands for the mean: the two agree for a chi-square, and the quartile ignores
@@ -162,7 +180,8 @@ static double choose_alpha(const Multilevel *self, double coarse_variance, doubl
 }
 
 static size_t most_m0(const Multilevel *self, const Pilot *pilot) {
-    const size_t most = targets_of(self)->most_m0;
+    const size_t most =
+        min_size(targets_of(self)->most_m0, multilevel_affordable_m0(self->base.pool));
     return pilot->provisional ? min_size(LARGE_RISE * max_size(self->m0, 16), most) : most;
 }
 
@@ -175,6 +194,9 @@ static Tuning finish(Multilevel *self, double fine_variance) {
     self->doubling = (Doubling){0};
     if (raised)
         return TUNING_RAISED;
+    if (self->m0 >= multilevel_affordable_m0(self->base.pool) &&
+        fine_variance > UNAFFORDABLE_VARIANCE)
+        return TUNING_HOPELESS;
     const double hopeless = HOPELESS_VARIANCE * (double)model_of(self)->made.factors;
     return self->m0 >= HOPELESS_M0 && fine_variance > hopeless ? TUNING_HOPELESS : TUNING_DONE;
 }
@@ -219,7 +241,8 @@ static bool tune_weights(Multilevel *self, const Pilot *pilot, Tuning *outcome, 
     if (!run_trial(self, pilot, self->base.points, samples, false, &trial, error))
         return false;
     const double excess = trial.variance / targets->weight_variance;
-    if (excess <= 1 || samples >= targets->most_weight_samples) {
+    if (excess <= 1 || samples >= min_size(targets->most_weight_samples,
+                                           multilevel_affordable_m0(self->base.pool))) {
         self->weight_samples = samples;
         self->doubling = (Doubling){0};
         *outcome = TUNING_DONE;

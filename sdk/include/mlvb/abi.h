@@ -77,6 +77,10 @@ typedef struct mlvb_parameter {
      * be discrete, as "poisson(20)" is; and such a prior makes any parameter an integer. Fits then
      * ask for no gradient. The first release lacks it: mlvb_declare_integer checks. */
     size_t integer;
+    /* Nonzero if it must be greater than the parameter before it, as thresholds must. Such a run of
+     * parameters has no bounds, and its priors are cut to where it is in order. The plugin sets
+     * MLVB_ORDERED. */
+    size_t above_previous;
 } mlvb_parameter;
 
 enum {
@@ -171,10 +175,11 @@ struct mlvb_setup {
 /* How much one sample of a factor takes and makes. v holds the normals, then the uniforms. Put the
  * entries that matter most first, where quasi-Monte Carlo points are at their best. */
 typedef struct mlvb_shape {
-    size_t size;     /* set by the host */
-    size_t normals;  /* independent standard normals in v */
-    size_t uniforms; /* independent uniforms in v, strictly between 0 and 1 */
-    size_t latents;  /* entries of x */
+    size_t size;          /* set by the host */
+    size_t normals;       /* independent standard normals in v */
+    size_t uniforms;      /* independent uniforms in v, strictly between 0 and 1 */
+    size_t latents;       /* entries of x */
+    size_t proposal_size; /* as in mlvb_model. The first release lacks it */
 } mlvb_shape;
 
 /* What `create` tells the host, which owns this struct and has zeroed it. */
@@ -194,6 +199,9 @@ typedef struct mlvb_model {
     double nanoseconds;
     /* MLVB_PROMISE_*. The first release lacks it: mlvb_promise checks. */
     uint64_t promises;
+    /* The same for work that a slot does once for each theta of an average factor, however many
+     * samples it takes. The host then keeps a theta's samples together: see `same_theta`. */
+    double theta_nanoseconds;
 } mlvb_model;
 
 /* What a model may promise, to spare the host some work. The host cannot check it, and ignores a
@@ -257,15 +265,25 @@ struct mlvb_batch {
      * sample's outputs is a fault of the plugin. */
     void (*reject)(const mlvb_batch *batch, size_t i);
     void (*fail)(const mlvb_batch *batch, size_t i, const char *message);
+
+    /* Nonzero if this thread's last call was also to a sampling slot, with the same factor, thetas
+     * and proposal. Scratch is then as that call left it, so work that depends on theta alone need
+     * not be done again. The outputs must be the same either way. Read it with mlvb_same_theta. */
+    size_t same_theta;
 };
+
+static inline int mlvb_same_theta(const mlvb_batch *batch) {
+    return batch->size > offsetof(mlvb_batch, same_theta) && batch->same_theta;
+}
 
 /* ---- The plugin ----------------------------------------------------------------------------- */
 
 enum {
     MLVB_BATCHED = 1,     /* the sampling slots take whole batches */
+    MLVB_SERIAL = 2,      /* not thread-safe: one thread a process, and one model at a time */
     MLVB_CLOSED_FORM = 4, /* it gives `log_likelihood`, and no other sampling slots */
     MLVB_BULK = 16,       /* a simulator that gives MLVB_BULK_SIMULATOR, and no sampling slots */
-    MLVB_SERIAL = 2       /* not thread-safe: one thread a process, and one model at a time */
+    MLVB_ORDERED = 32     /* it may declare a parameter `above_previous` */
 };
 
 /* Unless MLVB_SERIAL is set, the slots from `shape` on are called from many threads at once, and
@@ -382,6 +400,37 @@ typedef struct mlvb_effects {
     const char *(*name)(const void *state, size_t effect);
     const char *(*factor_name)(const void *state, size_t factor);
 } mlvb_effects;
+
+/* The same for factors that hold many groups, or groups of several kinds, whose effects need not be
+ * in x. The host prefers it to MLVB_EFFECTS. */
+#define MLVB_EFFECT_TABLE "mlvb.effect_table/1"
+
+/* The host owns it and has zeroed it. Strings live until `destroy`. */
+typedef struct mlvb_effect_label {
+    size_t size;          /* set by the host */
+    const char *grouping; /* the kind of group, such as "school"; NULL if there is only one */
+    const char *group, *effect;
+    size_t place; /* the table is sorted by it, and then by factor and effect */
+} mlvb_effect_label;
+
+typedef struct mlvb_effect_table {
+    size_t size;
+    size_t (*count)(const void *state, size_t factor);
+    void (*label)(const void *state, size_t factor, size_t effect, mlvb_effect_label *label);
+    /* A sampling slot. It writes log f as `fused` would, and for each of the factor's effects a
+     * mean and a mean square whose averages, weighted by f, are those given theta and the data. A
+     * draw of the effect and its square will do. */
+    void (*moments)(const mlvb_batch *batch, double *log_f, double *mean, double *square);
+} mlvb_effect_table;
+
+/* What to tell the user of a trouble that the host finds, and whose cause only the model knows. */
+#define MLVB_ADVICE "mlvb.advice/1"
+
+typedef struct mlvb_advice {
+    size_t size;
+    /* Why this factor's integral may be noisy, and what to do, in whole sentences; or NULL. */
+    const char *(*noisy_factor)(const void *state, size_t factor);
+} mlvb_advice;
 
 /* A simulator that takes many values of theta in one call, and makes its own randomness from
  * seeds: for code in another language, process or device, where a call costs far more than a
