@@ -6,7 +6,7 @@ if(NOT TARGET mlvb::sdk) # built alone, against an installed SDK
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.c */*.c)
-file(GLOB vector_sources CONFIGURE_DEPENDS kernel/*.c)
+file(GLOB vector_sources CONFIGURE_DEPENDS */*_vector.c)
 list(REMOVE_ITEM sources ${vector_sources})
 mlvb_add_plugin(glmm SOURCES ${sources} VECTOR_SOURCES ${vector_sources})
 target_include_directories(glmm PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

@@ -1,14 +1,14 @@
 /* What the host sees of glmm: its settings, its start and its slots. */
+#include <mlvb/plugin.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernel/kernel.h"
+#include "diagnose/diagnose.h"
+#include "joint/joint.h"
 #include "model/generate.h"
-#include "model/mode.h"
 #include "model/read.h"
+#include "single/single.h"
 #include "start/parameters.h"
-
-MLVB_VECTOR_DECLARE(const Kernel, kernel);
 
 static const mlvb_setting settings[] = {
     {.size = sizeof(mlvb_setting),
@@ -16,15 +16,15 @@ static const mlvb_setting settings[] = {
      .help = "the model, as in lme4: y ~ x + (1 | group)"},
     {.size = sizeof(mlvb_setting),
      .name = "family",
-     .help = "the response's distribution; by default binomial for two outcomes, and gaussian "
-             "for numbers that are not counts",
-     .kind = MLVB_SETTING_CHOICE,
-     .choices = "binomial|poisson|negbinomial|gaussian"},
+     .help = "the response's distribution: binomial, betabinomial, poisson, negbinomial, nbinom1, "
+             "truncated_poisson, truncated_nbinom1, truncated_nbinom2, gaussian, student, gamma, "
+             "beta or cumulative. By default binomial for two outcomes, and gaussian for numbers "
+             "that are not counts"},
     {.size = sizeof(mlvb_setting),
      .name = "link",
-     .help = "the link of the binomial family; logit by default",
+     .help = "the link of a family for chances or proportions; logit by default",
      .kind = MLVB_SETTING_CHOICE,
-     .choices = "logit|probit"},
+     .choices = "logit|probit|cloglog|log|identity"},
     {.size = sizeof(mlvb_setting),
      .name = "proposal",
      .help = "where group effects are drawn: around their conditional mode, or from their prior "
@@ -46,143 +46,206 @@ static const mlvb_setting settings[] = {
      .name = "dispformula",
      .help = "fixed effects on the log of the dispersion, as in glmmTMB: ~ x"}};
 
-/* The logistic proposal's scale in conditional sds, by the number of effects. A scale of 0.58 suits
- * independent draws. In few dimensions quasi-Monte Carlo gains from a wider one, under which the
- * weight fades smoothly at both ends. */
-static const double logistic_scales[MAX_EFFECTS] = {1.15, 0.75, 0.69, 0.66, 0.65, 0.64};
-
-static void choose_proposal(Model *model, mlvb_setup *setup) {
-    if (strcmp(setup->setting(setup, "proposal"), "prior") == 0)
-        model->flat_site = TAKE(&model->arena, double, site_size(model->q, model->p));
-    else if (model->family != FAMILY_GAUSSIAN)
-        model->logistic_scale = logistic_scales[model->q - 1];
-    model->kernel = MLVB_VECTOR_PICK(kernel, setup->isa);
-}
-
-static double nanoseconds(const Model *model) {
-    const double rows = (double)model->packed_rows / (double)group_count(model);
-    const double link = model->family == FAMILY_PROBIT ? 1.5 : model->intercept_only ? 0.2 : 0.6;
-    const double cost = 2 * (double)model->q + rows * (link + 0.01 * (double)model->p);
-    const bool exact =
-        model->family == FAMILY_GAUSSIAN && !model->flat_site; /* one sample a call */
-    return exact ? cost / 4 : cost;
-}
+typedef struct {
+    Arena arena;
+    const Model *model;
+    Route route;
+    const Joint *joint; /* if that is the route */
+    const char *advice; /* on a noisy integral */
+} Glmm;
 
 typedef struct {
-    Model *model;
+    Glmm *glmm;
     mlvb_setup *setup;
+    mlvb_model *made;
 } Creation;
 
 /* So that `mlvb compare` can tell two responses apart. */
-static void observe_response(const Model *model, mlvb_setup *setup) {
+static void observe_response(const Frame *frame, mlvb_setup *setup) {
     double sums[3] = {0};
-    for (size_t row = 0; row < model->rows; row++) {
-        sums[0] += model->response.y[row];
-        sums[1] += model->response.y[row] * (double)(row + 1);
-        sums[2] += response_trials(&model->response, row);
+    for (size_t row = 0; row < frame->rows; row++) {
+        sums[0] += frame->response.y[row];
+        sums[1] += frame->response.y[row] * (double)(row + 1);
+        sums[2] += response_trials(&frame->response, row);
     }
     setup->observe(setup, "sum of the response", sums[0]);
     setup->observe(setup, "its sum weighted by row number", sums[1]);
     setup->observe(setup, "sum of the trials", sums[2]);
 }
 
+/* One grouping factor takes the single route, unless the joint one would be exact. */
+static void choose_route(Glmm *glmm, mlvb_setup *setup, mlvb_model *made) {
+    const Model *model = glmm->model;
+    const bool from_prior = strcmp(setup->setting(setup, "proposal"), "prior") == 0;
+    if (from_prior && model->term_count > 1)
+        refuse(&glmm->arena, "proposal=prior is for one grouping factor. Leave it out.");
+    const bool gaussian = model->family->density == DENSITY_GAUSSIAN;
+    if (from_prior || (model->term_count == 1 && !gaussian)) {
+        glmm->route = single_create(&glmm->arena, model, from_prior, setup->isa, made);
+        glmm->advice = from_prior
+                           ? "Leave out proposal=prior."
+                           : "Look for an outlier in that group, or give each group fewer effects.";
+    } else {
+        glmm->joint = joint_create(&glmm->arena, model, setup->isa, made);
+        glmm->route = (Route){&glmm->joint->slots->route, glmm->joint};
+        glmm->advice = joint_advice(&glmm->arena, glmm->joint);
+    }
+}
+
 static void build(void *argument) {
-    Model *model = ((Creation *)argument)->model;
-    mlvb_setup *setup = ((Creation *)argument)->setup;
-    model_read(model, setup);
-    const Survey survey = survey_data(model);
-    const Start start = find_start(model, &survey);
-    declare_parameters(model, &survey, &start, setup);
-    observe_response(model, setup);
-    choose_proposal(model, setup);
+    const Creation *creation = argument;
+    mlvb_setup *setup = creation->setup;
+    Arena *arena = &creation->glmm->arena;
+    const Model *model = creation->glmm->model = model_read(arena, setup);
+    const DispersionKind *residual = model->family->dispersion;
+    choose_route(creation->glmm, setup, creation->made);
+    diagnose(arena, setup, &model->frame, residual ? residual->name : NULL);
+    declare_parameters(arena, model, setup);
+    observe_response(&model->frame, setup);
 }
 
 static void destroy(void *state) {
-    arena_free(&((Model *)state)->arena);
+    arena_free(&((Glmm *)state)->arena);
     free(state);
 }
 
-static int create(mlvb_setup *setup, mlvb_model *out) {
-    Model *model = calloc(1, sizeof *model);
-    if (!model)
+static int create(mlvb_setup *setup, mlvb_model *made) {
+    Glmm *glmm = calloc(1, sizeof *glmm);
+    if (!glmm)
         return setup->refuse(setup, "there is not enough memory for this model.");
-    if (!arena_try(&model->arena, build, &(Creation){model, setup})) {
-        const int refused = setup->refuse(setup, model->arena.message);
-        destroy(model);
+    if (!arena_try(&glmm->arena, build, &(Creation){glmm, setup, made})) {
+        const int refused = setup->refuse(setup, glmm->arena.message);
+        destroy(glmm);
         return refused;
     }
-    const size_t for_kernel = kernel_scratch_bytes(model->q);
-    const size_t for_adapt = model->largest_group * sizeof(ModeRow);
-    out->state = model;
-    out->factors = group_count(model);
-    *(model->logistic_scale > 0 ? &out->uniforms : &out->normals) = model->q;
-    out->latents = latent_count(model->q);
-    out->scratch_bytes = for_kernel > for_adapt ? for_kernel : for_adapt;
-    out->proposal_size = model->flat_site ? 0 : site_size(model->q, model->p);
-    out->nanoseconds = nanoseconds(model);
+    made->state = glmm;
+    mlvb_promise(made, MLVB_PROMISE_ONE_MODE);
     return 0;
 }
 
-static const Kernel *kernel_of(const mlvb_batch *batch) {
-    return ((const Model *)batch->state)->kernel;
+/* ---- Sampling ------------------------------------------------------------------------------- */
+
+static Route route_of(const void *state) { return ((const Glmm *)state)->route; }
+
+static void shape(const void *state, size_t factor, mlvb_shape *sizes) {
+    const Glmm *glmm = state;
+    if (glmm->joint)
+        joint_shape(glmm->joint, factor, sizes);
 }
 
-static void simulate(const mlvb_batch *batch, double *x) { kernel_of(batch)->simulate(batch, x); }
+static void simulate(const mlvb_batch *batch, double *x) {
+    const Route route = route_of(batch->state);
+    route.slots->simulate(route.self, batch, x);
+}
 
 static void simulate_gradient(const mlvb_batch *batch, const double *x, const double *x_bar,
                               double *theta_bar) {
-    kernel_of(batch)->simulate_gradient(batch, x, x_bar, theta_bar);
+    const Route route = route_of(batch->state);
+    route.slots->simulate_gradient(route.self, batch, x, x_bar, theta_bar);
 }
 
 static void log_f(const mlvb_batch *batch, const double *x, double *result) {
-    kernel_of(batch)->log_f(batch, x, result);
+    const Route route = route_of(batch->state);
+    route.slots->log_f(route.self, batch, x, result);
 }
 
 static void log_f_gradient(const mlvb_batch *batch, const double *x, double *x_bar,
                            double *theta_bar) {
-    kernel_of(batch)->log_f_gradient(batch, x, x_bar, theta_bar);
+    const Route route = route_of(batch->state);
+    route.slots->log_f_gradient(route.self, batch, x, x_bar, theta_bar);
 }
 
 static void fused(const mlvb_batch *batch, double *result, double *theta_bar) {
-    kernel_of(batch)->fused(batch, result, theta_bar);
+    const Route route = route_of(batch->state);
+    route.slots->fused(route.self, batch, result, theta_bar);
 }
 
-static size_t count_effects(const void *state) { return ((const Model *)state)->q; }
+static void adapt(const void *state, void *scratch, size_t factor, const double *theta,
+                  double *proposal) {
+    const Route route = route_of(state);
+    if (route.slots->adapt)
+        route.slots->adapt(route.self, scratch, factor, theta, proposal);
+}
+
+/* ---- Abilities ------------------------------------------------------------------------------ */
+
+static void generate(const void *state, const double *theta, mlvb_stream *stream, mlvb_sink *sink) {
+    model_generate(((const Glmm *)state)->model, theta, stream, sink);
+}
+
+static const Grouping *inner_grouping(const void *state) {
+    return ((const Glmm *)state)->model->inner->grouping;
+}
+
+static size_t count_effects(const void *state) { return inner_grouping(state)->effects.count; }
 
 static const char *effect_name(const void *state, size_t effect) {
-    return ((const Model *)state)->random.columns[effect].name;
+    return inner_grouping(state)->effects.columns[effect].name;
 }
 
 static const char *group_name(const void *state, size_t factor) {
-    return ((const Model *)state)->grouping.levels[factor];
+    return inner_grouping(state)->groups.levels[factor];
+}
+
+static size_t count_joint_effects(const void *state, size_t factor) {
+    return joint_effect_count(((const Glmm *)state)->joint, factor);
+}
+
+static void label_effect(const void *state, size_t factor, size_t effect,
+                         mlvb_effect_label *label) {
+    joint_label_effect(((const Glmm *)state)->joint, factor, effect, label);
+}
+
+static void effect_moments(const mlvb_batch *batch, double *result, double *mean, double *square) {
+    const Joint *joint = ((const Glmm *)batch->state)->joint;
+    joint->slots->moments(joint, batch, result, mean, square);
+}
+
+static const char *noisy_factor(const void *state, size_t factor) {
+    (void)factor;
+    return ((const Glmm *)state)->advice;
 }
 
 static const void *extension(const char *name) {
-    static const mlvb_generator generator = {sizeof generator, generate_data};
+    static const mlvb_generator generator = {sizeof generator, generate};
     static const mlvb_effects effects = {sizeof effects, count_effects, effect_name, group_name};
     if (strcmp(name, MLVB_GENERATOR) == 0)
         return &generator;
     return strcmp(name, MLVB_EFFECTS) == 0 ? &effects : NULL;
 }
 
+static const void *model_extension(const void *state, const char *name) {
+    static const mlvb_advice advice = {sizeof advice, noisy_factor};
+    static const mlvb_effect_table table = {sizeof table, count_joint_effects, label_effect,
+                                            effect_moments};
+    const Glmm *glmm = state;
+    if (strcmp(name, MLVB_ADVICE) == 0)
+        return &advice;
+    if (glmm->joint && strcmp(name, MLVB_EFFECTS) == 0)
+        return NULL;
+    return glmm->joint && strcmp(name, MLVB_EFFECT_TABLE) == 0 ? &table : extension(name);
+}
+
 const mlvb_plugin *mlvb_entry(void) {
     static const mlvb_plugin plugin = {
         .abi_version = MLVB_ABI_VERSION,
-        .flags = MLVB_BATCHED,
+        .flags = MLVB_BATCHED | MLVB_ORDERED,
         .size = sizeof plugin,
         .name = "glmm",
         .version = "1.0.0",
-        .help = "generalised linear mixed models with one grouping factor, from lme4's formulas",
+        .help = "generalised linear mixed models, nested or crossed, from lme4's formulas",
         .settings = settings,
         .setting_count = sizeof settings / sizeof *settings,
         .create = create,
         .destroy = destroy,
+        .shape = shape,
         .simulate = simulate,
         .simulate_gradient = simulate_gradient,
         .log_f = log_f,
         .log_f_gradient = log_f_gradient,
         .fused = fused,
-        .adapt = mode_adapt,
-        .extension = extension};
+        .adapt = adapt,
+        .extension = extension,
+        .model_extension = model_extension};
     return &plugin;
 }

@@ -1,7 +1,7 @@
-add_library(glmm_fixture STATIC fixture.c made_up.c)
+add_library(glmm_fixture STATIC fixture.c made_up.c slots.c study.c)
 target_link_libraries(glmm_fixture PUBLIC test_common)
 add_dependencies(glmm_fixture glmm)
-foreach(suite fit quadrature setup slots)
+foreach(suite families fit joint quadrature setup slots)
   target_link_libraries(glmm.${suite} PRIVATE glmm_fixture)
 endforeach()
 

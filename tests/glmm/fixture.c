@@ -66,8 +66,12 @@ void glmm_set_lane(Glmm *glmm, size_t lane, const double *theta) {
 }
 
 void glmm_draw_inputs(Glmm *glmm, gsl_rng *rng) {
-    for (size_t i = 0; i < glmm->inputs * glmm->batch.stride; i++)
-        glmm->v[i] = glmm->model.made.normals ? gsl_ran_ugaussian(rng) : gsl_rng_uniform_pos(rng);
+    const size_t stride = glmm->batch.stride;
+    mlvb_shape shape;
+    if (!model_shape(&glmm->model, glmm->batch.factor, &shape, &glmm->error))
+        ck_abort_msg("%s", glmm->error.message);
+    for (size_t i = 0; i < (shape.normals + shape.uniforms) * stride; i++)
+        glmm->v[i] = i < shape.normals * stride ? gsl_ran_ugaussian(rng) : gsl_rng_uniform_pos(rng);
 }
 
 static void take_column(mlvb_sink *sink, const char *name, size_t rows, const double *values,

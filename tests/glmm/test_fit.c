@@ -1,4 +1,6 @@
 /* Whole fits through the command line, against lme4's estimates and against each other. */
+#include <string.h>
+
 #include "common/process.h"
 #include "made_up.h"
 
@@ -59,9 +61,65 @@ START_TEST(mlvb_check_finds_no_fault) {
     ck_assert_msg(outcome.status == 0, "%s%s", outcome.out, outcome.err);
 }
 
+START_TEST(mlvb_check_finds_no_fault_in_crossed_groups) {
+    enter_scratch_folder();
+    static const char *const families[] = {"gaussian --set dispformula=~trt",
+                                           "nbinom1 --set ziformula=~1"};
+    const Outcome outcome = shell("head -n 141 $DATA/epil.csv > few.csv && mlvb check glmm --data "
+                                  "few.csv --set 'formula=y ~ (1 | subject) + (1 | period)' "
+                                  "--set family=%s",
+                                  families[_i]);
+    ck_assert_msg(outcome.status == 0, "%s%s", outcome.out, outcome.err);
+}
+
+/* In a balanced design, an effect's posterior mean is its group's deviation, shrunk. lmer gives
+ * 2.187 for sample A, and the posterior's shrinkage differs from its own by under 1%. */
+START_TEST(crossed_effects_are_written_by_grouping_factor) {
+    enter_scratch_folder();
+    const json_t *result = fit("$DATA/penicillin.csv", "diameter ~ (1 | sample) + (1 | plate)",
+                               "--set family=gaussian --out run");
+    assert_near(figure(result, 0, "mean"), 22.972, tolerance(result, 0));
+    const char *table = read_text("run/effects.csv");
+    static const char start[] = "group,effect,mean,sd,grouping\nA,Intercept,";
+    ck_assert_msg(strncmp(table, start, strlen(start)) == 0, "%s", table);
+    char *rest = NULL;
+    const double mean = strtod(table + strlen(start), &rest);
+    assert_near(mean, 2.187, 4 * strtod(rest + 1, NULL) / sqrt(256));
+    ck_assert_str_eq(shell("cut -d, -f5 run/effects.csv | uniq -c | tr -d ' \\n'").out,
+                     "1grouping6sample24plate");
+}
+
+/* The reference is CmdStan's NUTS, whose medians have an error of about 0.01 sd. */
+START_TEST(ordered_categories_have_the_posterior_of_nuts) {
+    enter_scratch_folder();
+    const json_t *result =
+        fit("$DATA/wine.csv", "rating ~ temp + contact + (1 | judge)",
+            "--set family=cumulative --prior 'b=normal(0,5)' --prior 'sd=normal(0,2)'");
+    static const double medians[] = {-1.838, 1.374, 4.108, 6.040, 3.058, 1.816, 1.340};
+    for (size_t j = 0; j < COUNT_OF(medians); j++)
+        assert_near(figure(result, j, "q50"), medians[j], 1.5 * tolerance(result, j));
+}
+
+START_TEST(threads_do_not_change_a_crossed_fit) {
+    enter_scratch_folder();
+    for (int threads = 1; threads <= 3; threads += 2) {
+        const Outcome outcome = shell(
+            "mlvb fit glmm --data $DATA/wine.csv --seed 1 --threads %d --m0 64 --iterations 2 "
+            "--draws 100 --max-samples 40000 --out run%d --set family=poisson --set "
+            "'formula=rating ~ (1 | judge) + (1 | temp:contact)'",
+            threads, threads);
+        ck_assert_msg(outcome.status == 0 || outcome.status == 3, "%s", outcome.err);
+    }
+    ck_assert_str_eq(read_text("run1/draws.csv"), read_text("run3/draws.csv"));
+}
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, sleepstudy_has_the_coefficients_of_lmer);
     tcase_add_test(tests, years_their_squares_and_units_do_not_move_the_fit);
     tcase_add_loop_test(tests, every_family_recovers_its_parameters, 0, LAW_COUNT);
     tcase_add_loop_test(tests, mlvb_check_finds_no_fault, 0, 2);
+    tcase_add_loop_test(tests, mlvb_check_finds_no_fault_in_crossed_groups, 0, 2);
+    tcase_add_test(tests, crossed_effects_are_written_by_grouping_factor);
+    tcase_add_test(tests, ordered_categories_have_the_posterior_of_nuts);
+    tcase_add_test(tests, threads_do_not_change_a_crossed_fit);
 }

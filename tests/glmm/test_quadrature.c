@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "made_up.h"
+#include "slots.h"
 #include "support/machine.h"
 
 /* Sets input k of sample i to the point t of a grid on (-1, 1), and returns its log weight. The
@@ -48,12 +49,17 @@ static void check_groups(Recipe recipe, const char *proposal, size_t side) {
     Glmm *glmm = made_up_start(&data, proposal, machine_isa());
     double theta[MOST_PARAMETERS] = {0};
     move_away(&data, theta);
-    for (size_t group = 0; group < recipe.groups; group++) {
-        glmm_choose(glmm, group, data.theta, MLVB_MAX_BATCH);
+    const bool is_whole =
+        glmm->inputs == 0; /* an exact likelihood joins the groups in one factor */
+    for (size_t factor = 0; factor < glmm->model.made.factors; factor++) {
+        glmm_choose(glmm, factor, data.theta, is_whole ? COUNT : MLVB_MAX_BATCH);
         for (size_t lane = 0; lane < LANES; lane++)
             glmm_set_lane(glmm, lane, theta);
-        const double exact = quadrature_log_likelihood(&data, group, theta);
-        assert_near(log_moment(glmm, side, 1), exact, 1e-7 + 1e-10 * fabs(exact));
+        double exact = 0;
+        for (size_t group = factor; group < (is_whole ? recipe.groups : factor + 1); group++)
+            exact += quadrature_log_likelihood(&data, group, theta);
+        const double found = is_whole ? run_fused(glmm, false).log_f[0] : log_moment(glmm, side, 1);
+        assert_near(found, exact, 1e-7 + 1e-10 * fabs(exact));
     }
     glmm_free(glmm);
     made_up_free(&data);
@@ -147,7 +153,7 @@ START_TEST(the_proposal_follows_theta) {
             for (size_t lane = 0; lane < LANES; lane++)
                 glmm_set_lane(glmm, lane, theta);
             const double variance = expm1(log_moment(glmm, 256, 2) - 2 * log_moment(glmm, 256, 1));
-            ck_assert_double_lt(variance, _i == GAUSSIAN ? 1e-9 : 2);
+            ck_assert_double_lt(variance, 2);
         }
     glmm_free(glmm);
     made_up_free(&data);
@@ -159,6 +165,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_vanishing_sd_matches_quadrature, 0, LAW_COUNT);
     tcase_add_loop_test(tests, merged_rows_match_quadrature, 0, LAW_COUNT);
     tcase_add_loop_test(tests, correlated_slopes_match_quadrature, 0, LAW_COUNT);
-    tcase_add_loop_test(tests, with_six_effects_the_proposals_agree, 0, LAW_COUNT);
-    tcase_add_loop_test(tests, the_proposal_follows_theta, 0, LAW_COUNT);
+    tcase_add_loop_test(tests, with_six_effects_the_proposals_agree, 0, GAUSSIAN);
+    tcase_add_loop_test(tests, the_proposal_follows_theta, 0, GAUSSIAN);
 }

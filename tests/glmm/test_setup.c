@@ -77,7 +77,7 @@ START_TEST(columns_hold_what_r_computes) {
 
 static const char *const refusals[][3] = {
     {NULL, "", "needs a formula"},
-    {"y ~ (1 | g) + (1 | a)", "", "crossed or nested"},
+    {"y ~ (1 | g) + (1 | a)", "proposal=prior", "is for one grouping factor"},
     {"y ~ (1 | one)", "", "at least two groups"},
     {"y ~ mass + (1 | g)", "", "'mass'"},
     {"n ~ x + (1 | g)", "", "family=poisson, negbinomial or gaussian"},
@@ -94,7 +94,15 @@ static const char *const refusals[][3] = {
     {"one ~ x + (1 | g)", "family=gaussian", "hardly varies"},
     {"I(x / 3 - k) ~ x + k + (1 | g)", "", "no noise to model. Drop"},
     {"I(g / 3) ~ x + (1 | g)", "", "never varies within a group"},
-    {"r ~ x + (1 | g)", "link=probit", "is for family=binomial"},
+    {"r ~ x + (1 | g)", "link=probit", "is not for family=gaussian"},
+    {"y ~ x + (1 | g)", "family=binomal", "is not one of binomial, betabinomial"},
+    {"y ~ x + (1 | g)", "family=hurdle_poisson", "add --set 'ziformula=~1'"},
+    {"y ~ x + (1 | g)", "family=Gamma(link=inverse)", "which takes log"},
+    {"y ~ x + (1 | g)", "family=negative.binomial(theta=2)", "takes only a link"},
+    {"y ~ x + (1 | g)", "family=binomial(", "takes only a link"},
+    {"y ~ x + (1 | g)", "family=binomial(probit) link=logit", "two links"},
+    {"r ~ x + (1 | g)", "ziformula=~1", "not for family=gaussian"},
+    {"y ~ x + (1 | g)", "dispformula=~x", "has no dispersion"},
     {"y ~ log(n) + (1 | g)", "", "'log(n)' is infinite in data row 2"},
     {"y ~ sqrt(x) + (1 | g)", "", "'sqrt(x)' is undefined in data row 1"},
     {"y ~ I(k^60) + (1 | g)", "", "Rescale it"},
@@ -218,7 +226,8 @@ START_TEST(generated_data_follow_the_likelihood) {
     simulated_free(&simulated);
     glmm_free(glmm);
 
-    glmm = made_up_start(&data, "laplace", machine_isa());
+    /* Each group must be a factor, and the exact Gaussian likelihood joins them. */
+    glmm = made_up_start(&data, _i == GAUSSIAN ? "prior" : "laplace", machine_isa());
     double sum[MOST_PARAMETERS] = {0};
     double squares[MOST_PARAMETERS] = {0};
     for (size_t group = 0; group < GROUPS; group++) {

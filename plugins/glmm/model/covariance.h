@@ -2,8 +2,7 @@
  * share them. Only the lower triangle of a root is ever written or read. */
 #pragma once
 
-#include "model/model.h"
-#include "support/lanes.h"
+#include "model/row.h"
 
 typedef struct {
     Vec at[MAX_EFFECTS][MAX_EFFECTS];
@@ -63,29 +62,26 @@ typedef struct {
     Square c, l;
 } Covariance;
 
-/* Parameter j is at theta[j * step]. */
-INLINE void covariance_at(const Model *model, size_t q, const double *theta, size_t step,
-                          Covariance *covariance) {
+INLINE void covariance_at(const GroupTerm *term, size_t q, Theta theta, Covariance *covariance) {
     Square *c = &covariance->c;
     for (size_t i = 0; i < q; i++)
         for (size_t j = 0; j <= i; j++)
             c->at[i][j] = all(i == j);
     if (q > 1) {
-        for (const EffectBlock *b = model->blocks; b < model->blocks + model->block_count; b++)
+        for (const EffectBlock *b = term->blocks; b < term->blocks + term->block_count; b++)
             for (size_t i = 1; i < b->count; i++)
                 for (size_t j = 0; j < i; j++)
-                    c->at[b->first + i][b->first + j] =
-                        load(theta + correlation_index(b, i, j) * step);
+                    c->at[b->first + i][b->first + j] = theta_at(theta, correlation_index(b, i, j));
         cholesky(q, c);
     }
     for (size_t i = 0; i < q; i++)
         for (size_t j = 0; j <= i; j++)
-            covariance->l.at[i][j] = load(theta + (model->p + i) * step) * c->at[i][j];
+            covariance->l.at[i][j] = theta_at(theta, term->sds + i) * c->at[i][j];
 }
 
-/* If the likelihood has precision s A in b = L u, then u has the conditional precision
- * I + L' s A L = R R'. Writes the whole of s A L, and R^-1. */
-INLINE void condition(size_t q, const Square *l, const double *a, Vec s, Square *al,
+/* If the likelihood has precision A in b = L u, then u has the conditional precision
+ * I + L' A L = R R'. Writes the whole of A L, and R^-1. */
+INLINE void condition(size_t q, const Square *l, const double *a, Square *al,
                       Square *inverse_root) {
     Square root;
     for (size_t i = 0; i < q; i++)
@@ -93,7 +89,7 @@ INLINE void condition(size_t q, const Square *l, const double *a, Vec s, Square 
             Vec sum = a[i * q + j] * l->at[j][j];
             for (size_t k = j + 1; k < q; k++)
                 sum += a[i * q + k] * l->at[k][j];
-            al->at[i][j] = s * sum;
+            al->at[i][j] = sum;
         }
     for (size_t i = 0; i < q; i++)
         for (size_t j = 0; j <= i; j++) {

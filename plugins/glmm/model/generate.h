@@ -1,6 +1,6 @@
 /* New responses, and new group effects, for the user's own covariates and groups. */
 #pragma once
 
-#include <mlvb/abi.h>
+#include "model/model.h"
 
-void generate_data(const void *state, const double *theta, mlvb_stream *stream, mlvb_sink *sink);
+void model_generate(const Model *model, const double *theta, mlvb_stream *stream, mlvb_sink *sink);

@@ -1,16 +1,15 @@
-/* A generalised linear mixed model with one grouping factor. In each group
+/* A generalised linear mixed model. Each group of each grouping factor has effects b ~ N(0, L L'),
  *
- *     b ~ N(0, L L'),    eta = offset + X beta + Z b,    y ~ family(eta),
+ *     eta = offset + X beta + Z b,    y ~ family(eta).
  *
- * with p fixed effects beta and q group effects b. theta holds beta, the q standard deviations,
- * the correlations of each block, and then sigma or shape. */
+ * theta holds beta, the coefficients of `dispformula` and of `ziformula`, the effects' standard
+ * deviations, their correlations, and then the family's own parameters. */
 #pragma once
 
 #include "design/frame.h"
 #include "family/family.h"
-#include "support/regression.h"
 
-enum { MAX_EFFECTS = FORMULA_MAX_EFFECTS };
+enum { MAX_EFFECTS = FORMULA_MAX_EFFECTS }; /* of one group */
 
 /* Effects that are correlated with each other and independent of the rest. */
 typedef struct {
@@ -18,56 +17,96 @@ typedef struct {
     size_t correlations; /* where theirs begin in theta */
 } EffectBlock;
 
-/* A row is `row_width` doubles: these, then its q entries of Z, then its p entries of X. Its
- * weight is its number of trials, or of the identical rows whose responses add up to y. */
-enum { ROW_Y, ROW_WEIGHT, ROW_OFFSET, ROW_Z };
+/* The effects of one grouping factor. */
+typedef struct {
+    const Grouping *grouping;
+    size_t q;   /* effects of each group */
+    size_t sds; /* where their standard deviations begin in theta */
+    size_t block_count;
+    EffectBlock blocks[MAX_EFFECTS];
+    size_t column;       /* where its entries of Z begin in a row */
+    size_t level_column; /* where a row has its group, unless this is the inner term */
+} GroupTerm;
 
+/* The linear predictor of the log of the dispersion, or of the logit of the chance of a zero. */
+typedef struct {
+    const Design *design; /* NULL without a formula */
+    size_t first, count;  /* its coefficients in theta */
+    size_t column;        /* where a row has its offset and then its columns; or 0 */
+} Submodel;
+
+/* The commonest models have kernels of their own, which take a run of rows at once. */
+typedef enum {
+    FORM_GENERAL,
+    FORM_LOGIT,
+    FORM_PROBIT,
+    FORM_POISSON,
+    FORM_NEGBINOMIAL,
+    FORM_GAUSSIAN
+} Form;
+
+/* A row is `row_width` doubles: these, its entries of Z and of X, the groups of its outer terms,
+ * its submodels' columns, and in the general form a multiplier of its log density. ROW_TRIALS is
+ * the number of a binomial's trials, or of the identical rows whose responses add up to y. */
+enum { ROW_Y, ROW_TRIALS, ROW_OFFSET, ROW_Z };
+
+/* The rows of one group of the inner term. */
 typedef struct {
     const double *rows;
     size_t count;
     double constant; /* the part of the log-likelihood that is free of theta and b */
 } Group;
 
-typedef struct Kernel Kernel;
-
 typedef struct {
-    Arena arena;
-    Frame frame;
+    Frame frame; /* the data, in the user's order */
+    const Family *family;
+    Link link;
+    Form form;
 
-    /* The data, in the user's order. */
-    size_t rows;
-    Response response;
-    Design fixed, random;
-    Variable grouping;
-    const double *offsets;
+    size_t parameters;
+    size_t p;          /* columns of X */
+    size_t thresholds; /* of the cumulative family: they are the first entries of beta */
+    Submodel zero, dispersion;
+    size_t dispersion_index, nu_index; /* in theta, or 0 where there is none */
 
-    /* The same, packed by group. */
+    /* In the formula's order. The inner term is the one with the most groups, and the others are
+     * outer. Its effects come first in Z. */
+    size_t term_count;
+    const GroupTerm *terms, *inner;
+    size_t z_width;
+    bool intercept_only; /* the inner term's Z is one column of ones */
+
     const Group *groups;
     size_t row_width, packed_rows, largest_group;
-
-    Family family;
-    size_t p, q, parameters;
-    size_t block_count;
-    EffectBlock blocks[MAX_EFFECTS];
-    bool intercept_only; /* Z is one column of ones */
-
-    /* See proposal.h. */
-    const double *flat_site; /* zeros under proposal=prior, and otherwise NULL */
-    double logistic_scale;   /* 0 if it is drawn from normals */
-    const Kernel *kernel;
 } Model;
 
-static inline size_t group_count(const Model *model) { return model->grouping.level_count; }
-
-/* q, with its bounds made known to the compiler. */
-static inline size_t effect_count(const Model *model) {
-    if (model->q < 1 || model->q > MAX_EFFECTS)
-        __builtin_unreachable();
-    return model->q;
+static inline size_t level_count(const GroupTerm *term) {
+    return term->grouping->groups.level_count;
 }
 
+static inline size_t group_count(const Model *model) { return level_count(model->inner); }
+
+/* The inner term's q, with its bounds made known to the compiler. */
+static inline size_t effect_count(const Model *model) {
+    const size_t q = model->inner->q;
+    if (q < 1 || q > MAX_EFFECTS)
+        __builtin_unreachable();
+    return q;
+}
+
+static inline const double *group_row(const Model *model, const Group *group, size_t r) {
+    return group->rows + r * model->row_width;
+}
+
+static inline size_t x_column(const Model *model) { return ROW_Z + model->z_width; }
+
 static inline const double *row_x(const Model *model, const double *row) {
-    return row + ROW_Z + model->q;
+    return row + x_column(model);
+}
+
+/* The user's weight, times the number of identical rows that this one stands for. */
+static inline double row_multiplier(const Model *model, const double *row) {
+    return model->form == FORM_GENERAL ? row[model->row_width - 1] : 1;
 }
 
 /* Where in theta the correlation of effects i > j of a block is. */
@@ -75,14 +114,9 @@ static inline size_t correlation_index(const EffectBlock *block, size_t i, size_
     return block->correlations + i * (i - 1) / 2 + j;
 }
 
-/* Which way a count's eta may run off with no loss of likelihood: +1, -1, or 0 for neither. */
-static inline double free_direction(Family family, const double *row) {
-    if (row[ROW_Y] == 0)
-        return -1;
-    return is_binomial(family) && row[ROW_Y] == row[ROW_WEIGHT] ? 1 : 0;
-}
-
 /* Rows with equal keys share one logarithm in the kernel, so they are packed side by side. */
-static inline double row_key(Family family, const double *row) {
-    return family == FAMILY_NEGBINOMIAL ? row[ROW_Y] : is_binomial(family) ? row[ROW_WEIGHT] : 0;
+static inline double row_key(Form form, const double *row) {
+    if (form == FORM_NEGBINOMIAL)
+        return row[ROW_Y];
+    return form == FORM_LOGIT || form == FORM_PROBIT ? row[ROW_TRIALS] : 0;
 }

@@ -1,7 +1,7 @@
-/* From the formula and the data to a model. */
+/* From the settings and the data to a model. */
 #pragma once
 
 #include "model/model.h"
 
-/* Reads the data that the formula names, and packs them. */
-void model_read(Model *model, mlvb_setup *setup);
+/* The model lives in the arena. */
+const Model *model_read(Arena *arena, mlvb_setup *setup);

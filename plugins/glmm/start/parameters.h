@@ -3,4 +3,4 @@
 
 #include "start/start.h"
 
-void declare_parameters(Model *model, const Survey *survey, const Start *start, mlvb_setup *setup);
+void declare_parameters(Arena *arena, const Model *model, mlvb_setup *setup);

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-#include "model/mode.h"
+#include "single/mode.h"
+#include "start/nuisance.h"
 
 enum { MOST_ROUNDS = 12 };
 
@@ -12,6 +13,7 @@ typedef struct {
     const Model *model;
     const Survey *survey;
     Start start;
+    Columns columns;
     Regression regression;
     ModeRow *rows;
     double *cross; /* Z'WX of one group, p x q */
@@ -24,16 +26,31 @@ typedef struct {
     double informed; /* the effects' degrees of freedom */
     double pearson;  /* squared residuals over their variances */
     double weight;   /* 1 / variance on the scale of eta */
+    Nuisance nuisance;
 } Totals;
+
+/* The sd of z'b given the data: b = L u, and u has the variance R'^-1 R^-1. */
+static double effect_sd(size_t q, const Mode *mode, const double *z) {
+    double whitened[MAX_EFFECTS];
+    double scaled[MAX_EFFECTS];
+    upper_times(q, &mode->covariance.l, z, whitened);
+    lower_times(q, &mode->inverse_root, whitened, scaled);
+    return sqrt(dot(scaled, scaled, q));
+}
 
 static void add_residual(const Fit *fit, const double *row, const ModeRow *at, const Mode *mode,
                          Totals *totals) {
     const Model *model = fit->model;
-    if (model->family == FAMILY_GAUSSIAN) {
+    const size_t q = effect_count(model);
+    const double eta = at->eta + dot(row + ROW_Z, mode->b, q);
+    if (model->form == FORM_GENERAL) {
+        nuisance_add(&totals->nuisance, model, row, fit->start.theta, eta,
+                     effect_sd(q, mode, row + ROW_Z));
+    } else if (model->form == FORM_GAUSSIAN) {
         totals->pearson += at->fit.score * at->fit.score / at->fit.weight;
-    } else if (model->family == FAMILY_NEGBINOMIAL) {
-        const double mean = exp(clamp(at->eta + dot(row + ROW_Z, mode->b, model->q), -30, 30));
-        const double variance = mean + mean * mean / fit->start.theta[model->parameters - 1];
+    } else if (model->form == FORM_NEGBINOMIAL) {
+        const double mean = exp(clamp(eta, -30, 30));
+        const double variance = mean + mean * mean / fit->start.theta[model->dispersion_index];
         totals->pearson += (row[ROW_Y] - mean) * (row[ROW_Y] - mean) / variance;
         totals->weight += mean * mean / variance;
     }
@@ -41,8 +58,8 @@ static void add_residual(const Fit *fit, const double *row, const ModeRow *at, c
 
 /* With G = R^-1 L' Z'WX, profiling takes G'G from the information and G' slope from the score. */
 static void profile_effects(const Fit *fit, const Mode *mode) {
-    const size_t p = fit->model->p;
-    const size_t q = fit->model->q;
+    const size_t p = fit->columns.count;
+    const size_t q = effect_count(fit->model);
     for (size_t j = 0; j < p; j++) {
         double whitened[MAX_EFFECTS];
         upper_times(q, &mode->covariance.l, fit->cross + j * q, whitened);
@@ -78,39 +95,54 @@ static void add_moments(size_t q, const Mode *mode, Totals *totals) {
 
 static void add_group(const Fit *fit, const Group *group, Totals *totals) {
     const Model *model = fit->model;
+    const size_t p = fit->columns.count;
+    const size_t q = effect_count(model);
     Mode mode;
     mode_find(model, group, fit->start.theta, fit->rows, &mode);
-    memset(fit->cross, 0, model->p * model->q * sizeof *fit->cross);
+    memset(fit->cross, 0, p * q * sizeof *fit->cross);
     for (size_t r = 0; r < group->count; r++) {
         const double *row = group->rows + r * model->row_width;
-        const double *x = regression_centre(&fit->regression, row_x(model, row));
+        const double *x = columns_centred(&fit->regression, fit->columns, row);
         const RowFit row_fit = fit->rows[r].fit;
         regression_add(&fit->regression, x, row_fit.weight, row_fit.score);
-        for (size_t k = 0; k < model->q; k++)
-            for (size_t j = 0; j < model->p; j++)
-                fit->cross[j * model->q + k] += row_fit.weight * row[ROW_Z + k] * x[j];
+        for (size_t k = 0; k < q; k++)
+            for (size_t j = 0; j < p; j++)
+                fit->cross[j * q + k] += row_fit.weight * row[ROW_Z + k] * x[j];
         add_residual(fit, row, &fit->rows[r], &mode, totals);
     }
     profile_effects(fit, &mode);
-    add_moments(model->q, &mode, totals);
+    add_moments(q, &mode, totals);
 }
 
-/* Each update returns whether it found little left to change. */
-static bool update_coefficients(const Fit *fit) {
+/* Adds about the default prior, which bounds separated effects, and takes the scales. */
+static void add_prior(const Fit *fit, size_t first) {
     const Regression *regression = &fit->regression;
-    const size_t p = fit->model->p;
-    const double *unit = fit->survey->unit;
-    double *beta = fit->start.theta;
-    for (size_t j = 0; j < p; j++) { /* about the default prior, which bounds separated effects */
+    const size_t p = regression->size;
+    const double *unit = fit->survey->unit + first;
+    for (size_t j = 0; j < p; j++) {
         const double precision = 1 / (PRIOR_UNITS * unit[j] * PRIOR_UNITS * unit[j]);
-        const bool intercept = fit->model->fixed.columns[j].count == 0;
+        const bool intercept = j == 0 && fit->columns.intercept;
+        const double distance = fit->start.theta[first + j] - (intercept ? fit->survey->level : 0);
         regression->matrix[j * p + j] += precision;
-        regression->vector[j] -= precision * (beta[j] - (intercept ? fit->survey->level : 0));
+        if (!(intercept && fit->model->thresholds))
+            regression->vector[j] -= precision * distance;
     }
     for (size_t j = 0; j < p; j++) {
         const double scale = 1 / sqrt(regression_information(regression, j));
-        fit->start.scale[j] = scale > 0 ? fmin(scale, unit[j]) : 1e-3 * unit[j];
+        fit->start.scale[first + j] = scale > 0 ? fmin(scale, unit[j]) : 1e-3 * unit[j];
     }
+    for (size_t k = 0; k < first; k++)
+        fit->start.scale[k] = fit->start.scale[first];
+}
+
+/* Each update returns whether it found little left to change. Thresholds move together, against the
+ * intercept that they stand for. */
+static bool update_coefficients(const Fit *fit) {
+    const Regression *regression = &fit->regression;
+    const size_t p = regression->size;
+    const size_t thresholds = fit->model->thresholds;
+    const size_t first = fit->model->p - p;
+    add_prior(fit, first);
     if (regression_factor(regression, 0) < p)
         return true;
     const double squared_sds = regression_solve(regression);
@@ -118,9 +150,10 @@ static bool update_coefficients(const Fit *fit) {
         return true;
     double longest = 1;
     for (size_t j = 0; j < p; j++)
-        longest = fmax(longest, fabs(regression->vector[j]) / unit[j]);
-    for (size_t j = 0; j < p; j++)
-        beta[j] += regression->vector[j] / longest;
+        longest = fmax(longest, fabs(regression->vector[j]) / fit->survey->unit[first + j]);
+    for (size_t j = 0; j < fit->model->p; j++)
+        fit->start.theta[j] +=
+            (j < thresholds ? -regression->vector[0] : regression->vector[j - first]) / longest;
     return squared_sds < (double)p + 1;
 }
 
@@ -133,13 +166,14 @@ static bool update_positive(double *value, double proposed, double most_ratio) {
 /* The variances are inflated a little, to keep the correlations off the edge of their range. */
 static bool update_covariance(const Fit *fit, const Totals *totals) {
     const Model *model = fit->model;
+    const GroupTerm *term = model->inner;
     const Square *moments = &totals->moments;
     double *theta = fit->start.theta;
     bool settled = true;
-    for (const EffectBlock *b = model->blocks; b < model->blocks + model->block_count; b++)
+    for (const EffectBlock *b = term->blocks; b < term->blocks + term->block_count; b++)
         for (size_t i = b->first; i < b->first + b->count; i++) {
             const double sd = sqrt(moments->at[i][i] / (double)group_count(model));
-            settled &= update_positive(&theta[model->p + i], sd, 100);
+            settled &= update_positive(&theta[term->sds + i], sd, 100);
             for (size_t j = b->first; j < i; j++)
                 theta[correlation_index(b, i - b->first, j - b->first)] =
                     (1 - 1e-10) *
@@ -151,17 +185,20 @@ static bool update_covariance(const Fit *fit, const Totals *totals) {
 /* Brings Pearson's statistic, with what the effects have absorbed, to the number of rows. */
 static bool update_dispersion(const Fit *fit, const Totals *totals) {
     const Model *model = fit->model;
-    const double rows = (double)model->rows;
+    if (model->form == FORM_GENERAL)
+        return nuisance_update(&totals->nuisance, model, fit->survey, fit->start.theta,
+                               fit->start.scale);
+    const double rows = (double)model->frame.rows;
     const double excess = totals->pearson + totals->informed - rows;
-    double *value = &fit->start.theta[model->parameters - 1];
-    double *scale = &fit->start.scale[model->parameters - 1];
+    double *value = &fit->start.theta[model->dispersion_index];
+    double *scale = &fit->start.scale[model->dispersion_index];
     const double freedom = fmax(rows - totals->informed, 2);
     bool settled = true;
-    if (model->family == FAMILY_GAUSSIAN) {
+    if (model->form == FORM_GAUSSIAN) {
         const double sigma = *value * sqrt(1 + excess / rows);
         settled = update_positive(value, fmax(sigma, 1e-9 * fit->survey->spread), 100);
         *scale = *value / sqrt(2 * freedom);
-    } else if (model->family == FAMILY_NEGBINOMIAL) {
+    } else if (model->form == FORM_NEGBINOMIAL) {
         const double shape = 1 / clamp(1 / *value + excess / totals->weight, 0.02, 20);
         settled = update_positive(value, shape, 2);
         *scale = *value * fmin(0.5, 2 / sqrt(freedom));
@@ -170,15 +207,14 @@ static bool update_dispersion(const Fit *fit, const Totals *totals) {
 }
 
 /* From the information that a sample of the effects themselves would hold. */
-static void scale_covariance(const Fit *fit) {
-    const Model *model = fit->model;
+static void scale_covariance(const Fit *fit, const GroupTerm *term) {
     const double *theta = fit->start.theta;
-    const double error = 1 / sqrt((double)group_count(model) + 2);
+    const double error = 1 / sqrt((double)level_count(term) + 2);
     Covariance covariance;
-    covariance_at(model, model->q, theta, 1, &covariance);
-    for (const EffectBlock *b = model->blocks; b < model->blocks + model->block_count; b++)
+    covariance_at(term, term->q, (Theta){theta, 1}, &covariance);
+    for (const EffectBlock *b = term->blocks; b < term->blocks + term->block_count; b++)
         for (size_t i = 0; i < b->count; i++) {
-            const size_t sd = model->p + b->first + i;
+            const size_t sd = term->sds + b->first + i;
             double unexplained = 1; /* a share of the sd, given the block's other effects */
             for (size_t k = b->first; k < b->first + b->count; k++)
                 unexplained = fmin(unexplained, covariance.c.at[k][k]);
@@ -190,20 +226,23 @@ static void scale_covariance(const Fit *fit) {
         }
 }
 
-Start find_start(Model *model, const Survey *survey) {
-    Arena *arena = &model->arena;
+Start find_start(Arena *arena, const Model *model, const Survey *survey) {
+    const Columns columns = fixed_columns(model);
+    double *information = TAKE(arena, double, model->parameters);
     const Fit fit = {
         .model = model,
         .survey = survey,
         .start = {TAKE(arena, double, model->parameters), TAKE(arena, double, model->parameters)},
-        .regression = packed_regression(model, ROW_Z + model->q, model->p, model->fixed.intercept),
+        .columns = columns,
+        .regression = columns_regression(arena, model, columns),
         .rows = TAKE(arena, ModeRow, model->largest_group),
-        .cross = TAKE(arena, double, model->p * model->q),
+        .cross = TAKE(arena, double, model->p * model->inner->q),
         .line = TAKE(arena, double, model->p)};
     memcpy(fit.start.theta, survey->theta, model->parameters * sizeof(double));
     bool settled = false;
     for (int round = 0; round < MOST_ROUNDS && !settled; round++) {
-        Totals totals = {0};
+        Totals totals = {.nuisance.information = information};
+        nuisance_clear(&totals.nuisance, model);
         regression_clear(&fit.regression);
         for (size_t g = 0; g < group_count(model); g++)
             add_group(&fit, &model->groups[g], &totals);
@@ -211,6 +250,7 @@ Start find_start(Model *model, const Survey *survey) {
         settled &= update_covariance(&fit, &totals);
         settled &= update_dispersion(&fit, &totals);
     }
-    scale_covariance(&fit);
+    for (size_t t = 0; t < model->term_count; t++)
+        scale_covariance(&fit, &model->terms[t]);
     return fit.start;
 }

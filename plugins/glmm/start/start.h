@@ -1,4 +1,4 @@
-/* Where the fit starts: a few rounds of penalised quasi-likelihood. */
+/* Where the fit starts: a few rounds of penalised quasi-likelihood, for the inner term. */
 #pragma once
 
 #include "start/survey.h"
@@ -11,4 +11,4 @@ typedef struct {
     double *scale; /* about each parameter's posterior sd given the others */
 } Start;
 
-Start find_start(Model *model, const Survey *survey);
+Start find_start(Arena *arena, const Model *model, const Survey *survey);

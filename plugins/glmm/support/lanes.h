@@ -22,8 +22,24 @@ typedef double Vec;
 
 INLINE Vec all(double x) { return mlvb_vec_all(x); }
 INLINE Vec load(const double *from) { return mlvb_vec_load(from); }
+INLINE void add_to(double *sum, Vec x) { mlvb_vec_store(sum, load(sum) + x); }
 INLINE Vec clamp(Vec x, double lowest, double highest) {
     return mlvb_vec_min(mlvb_vec_max(x, all(lowest)), all(highest));
+}
+
+INLINE double first_lane(Vec x) {
+    double lanes[MLVB_WIDTH];
+    mlvb_vec_store(lanes, x);
+    return lanes[0];
+}
+
+INLINE double sum_of_lanes(Vec x) {
+    double lanes[MLVB_WIDTH];
+    mlvb_vec_store(lanes, x);
+    double sum = 0;
+    for (size_t lane = 0; lane < MLVB_WIDTH; lane++)
+        sum += lanes[lane];
+    return sum;
 }
 
 /* a b + c, for where the compiler would fuse the wrong product. */
@@ -41,6 +57,20 @@ INLINE Vec exp_clamped(Vec x) { return exp_unchecked(clamp(x, -TAME, TAME)); }
 INLINE Vec log_one_plus(Vec x) {
     const Vec sum = 1 + x;
     return log_unchecked(sum) + mlvb_vec_if_less(sum, all(2), x - (sum - 1), all(0));
+}
+
+/* 1 - exp(x) for x <= 0. Near 0 it is Taylor's series, which is good to 1e-15 there. */
+INLINE Vec one_minus_exp(Vec x) {
+    static const double series[6] = {1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720};
+    return mlvb_vec_if_less(x, all(-0.01), 1 - exp_clamped(x),
+                            -x * mlvb_vec_polynomial(series, 6, x));
+}
+
+/* log(1 + e^x), and its derivative. */
+INLINE Vec softplus_of(Vec x, Vec *derivative) {
+    const Vec odds = exp_unchecked(mlvb_vec_max(-mlvb_vec_abs(x), all(-TAME)));
+    *derivative = mlvb_vec_if_less(x, all(0), odds, all(1)) / (1 + odds);
+    return mlvb_vec_max(x, all(0)) + log_one_plus(odds);
 }
 
 #define NORMAL_PEAK 0.39894228040143268 /* 1 / sqrt(2 pi) */
@@ -110,4 +140,16 @@ INLINE Vec log_rising_factorial(Vec x, double n, Vec *derivative) {
     *derivative += log_ratio + 0.5 * (n - 10) / (low * high) + high_slope - low_slope;
     return log_unchecked(product) + (high - 0.5) * log_ratio + (n - 10) * (log_unchecked(low) - 1) +
            remainder;
+}
+
+/* log Gamma(x) for x from 1e-200 to 1e30, and the digamma function: Stirling's series at x + 10. */
+INLINE Vec log_gamma(Vec x, Vec *digamma) {
+    Vec rising_slope;
+    Vec remainder_slope;
+    const Vec high = x + 10;
+    const Vec log_high = log_unchecked(high);
+    const Vec rising = log_rising_factorial(x, 10, &rising_slope);
+    const Vec remainder = stirling_remainder(high, &remainder_slope);
+    *digamma = log_high - 0.5 / high + remainder_slope - rising_slope;
+    return (high - 0.5) * log_high - high + MLVB_LOG_SQRT_2PI + remainder - rising;
 }

@@ -1,4 +1,4 @@
-/* Each family's log-likelihood for a run of rows, at one vector of samples.
+/* Each form's log-likelihood for a run of rows, at one vector of samples.
  *
  * The rows of a run have the same key (row_key), so one logarithm of a product serves them all.
  * The negative binomial is a logistic model in eta - log(shape), with y + shape trials. Each
@@ -17,7 +17,7 @@ typedef struct {
     Vec total_rate, y_eta;
     double y;
     const double *rows;
-    size_t count, width;
+    size_t first, count, width; /* `first` is its place in the group */
 } Run;
 
 INLINE const double *run_row(const Run *run, size_t r) { return run->rows + r * run->width; }
@@ -54,7 +54,7 @@ INLINE Vec poisson_run(const Run *run, size_t q, const Vec *b, Vec *score) {
     for (size_t r = 0; r < run->count; r++) {
         const double *row = run_row(run, r);
         const Vec eta = linear_predictor(run, r, q, b);
-        const Vec mean = row[ROW_WEIGHT] * exp_clamped(eta);
+        const Vec mean = row[ROW_TRIALS] * exp_clamped(eta);
         sum += row[ROW_Y] * eta - mean;
         if (score)
             score[r] = row[ROW_Y] - mean;
@@ -64,7 +64,7 @@ INLINE Vec poisson_run(const Run *run, size_t q, const Vec *b, Vec *score) {
 
 /* y log Phi(eta) + (trials - y) log Phi(-eta) */
 INLINE Vec probit_run(const Run *run, size_t q, const Vec *b, Vec *score) {
-    const double trials = run->rows[ROW_WEIGHT];
+    const double trials = run->rows[ROW_TRIALS];
     Vec sum = all(0);
     Vec product = all(1);
     for (size_t r = 0; r < run->count; r++) {
@@ -131,7 +131,7 @@ INLINE bool logistic_factored(const Run *run, Vec b, Vec exp_b, Vec *score, Vec 
 INLINE bool poisson_factored(const Run *run, Vec b, Vec exp_b, Vec *score, Vec *value) {
     const Vec mean = run->total_rate * exp_b;
     for (size_t r = 0; score && r < run->count; r++)
-        score[r] = run_row(run, r)[ROW_Y] - run_row(run, r)[ROW_WEIGHT] * run->rate[r] * exp_b;
+        score[r] = run_row(run, r)[ROW_Y] - run_row(run, r)[ROW_TRIALS] * run->rate[r] * exp_b;
     *value = run->y_eta + run->y * b - mean;
     return is_moderate(mean);
 }

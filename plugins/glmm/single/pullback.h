@@ -5,7 +5,7 @@
  * symmetric matrix with T's lower triangle. */
 #pragma once
 
-#include "kernel/proposal.h"
+#include "single/proposal.h"
 
 /* out = M' S M, for symmetric S and lower triangular M. */
 INLINE void sandwich(size_t q, const Square *m, const Square *s, Square *out) {
@@ -37,14 +37,14 @@ INLINE void precision_gradient(const Proposal *proposal, size_t q, const Vec *a,
 INLINE void add_covariance_gradient(const Slice *slice, size_t q, const Covariance *covariance,
                                     const Square *inverse_c, const Square *l_bar,
                                     double *theta_bar) {
-    const Model *model = slice->model;
+    const GroupTerm *term = slice->model->inner;
     for (size_t i = 0; i < q; i++) {
         Vec sum = l_bar->at[i][0] * covariance->c.at[i][0];
         for (size_t j = 1; j <= i; j++)
             sum += l_bar->at[i][j] * covariance->c.at[i][j];
-        add_to(theta_bar + (model->p + i) * slice->stride, sum);
+        add_to(theta_bar + (term->sds + i) * slice->stride, sum);
     }
-    if (q == 1 || model->block_count == q)
+    if (q == 1 || term->block_count == q)
         return;
     Square s; /* C' C_bar = L' L_bar */
     for (size_t i = 0; i < q; i++)
@@ -56,7 +56,7 @@ INLINE void add_covariance_gradient(const Slice *slice, size_t q, const Covarian
         }
     Square correlation_bar;
     sandwich(q, inverse_c, &s, &correlation_bar);
-    for (const EffectBlock *b = model->blocks; b < model->blocks + model->block_count; b++)
+    for (const EffectBlock *b = term->blocks; b < term->blocks + term->block_count; b++)
         for (size_t i = 1; i < b->count; i++)
             for (size_t j = 0; j < i; j++)
                 add_to(theta_bar + correlation_index(b, i, j) * slice->stride,
@@ -67,16 +67,14 @@ INLINE void add_covariance_gradient(const Slice *slice, size_t q, const Covarian
 INLINE void add_shift_gradient(const Proposal *proposal, const Slice *slice, size_t q, const Vec *t,
                                double *theta_bar) {
     const size_t p = slice->model->p;
-    const double *b = slice->site + q * q + q;
+    const double *b = proposal->source.site + q * q + q;
     Vec shift_bar[MAX_EFFECTS];
     lower_times(q, &proposal->covariance.l, t, shift_bar);
-    for (size_t k = 0; k < q; k++)
-        shift_bar[k] *= -proposal->site_scale;
     for (size_t j = 0; j < p; j++) {
         Vec sum = b[j] * shift_bar[0];
         for (size_t k = 1; k < q; k++)
             sum += b[k * p + j] * shift_bar[k];
-        add_to(theta_bar + j * slice->stride, sum);
+        add_to(theta_bar + j * slice->stride, -sum);
     }
 }
 
@@ -102,7 +100,6 @@ INLINE void pull_back_sample(const Proposal *proposal, const Slice *slice, size_
 
     Square p_bar;
     Square l_bar;
-    Vec log_scale_bar = all(0);
     precision_gradient(proposal, q, a, e, weight_bar, &p_bar);
     for (size_t i = 0; i < q; i++)
         for (size_t j = 0; j <= i; j++) {
@@ -111,12 +108,8 @@ INLINE void pull_back_sample(const Proposal *proposal, const Slice *slice, size_
                 through_p += proposal->al.at[i][k] * p_bar.at[k][j];
             const Vec through_shift = proposal->shift[i] * t[j];
             l_bar.at[i][j] = b_bar[i] * u[j] + through_shift + through_p;
-            log_scale_bar += l->at[i][j] * (through_shift + 0.5 * through_p);
         }
     add_covariance_gradient(slice, q, &proposal->covariance, inverse_c, &l_bar, theta_bar);
-    if (slice->model->family == FAMILY_GAUSSIAN) /* whose site is scaled by sigma^-2 */
-        add_to(theta_bar + (slice->model->parameters - 1) * slice->stride,
-               -2 * log_scale_bar / dispersion(slice));
 }
 
 /* theta_bar += (d x / d theta)' x_bar */

@@ -1,36 +1,42 @@
 /* The importance proposal for a group's effects, and its derivative in theta.
  *
- * Write b = L u, so that u has a standard normal prior. With the group's site (model/site.h) in
+ * Write b = L u, so that u has a standard normal prior. With the group's site (site.h) in
  * place of its likelihood, u has precision R R' = I + L' A L and mean R'^-1 g, where g = R^-1 L' (h
  * - B beta). The proposal is u = R'^-1 (g + e). The entries of e are logistic, which bounds the
- * weights, or normal where that is exact: in the Gaussian family, and under proposal=prior, whose
- * site is zero, so that b = L e with weight 1. */
+ * weights. Under proposal=prior they are normal and the site is zero, so that b = L e
+ * with weight 1. */
 #pragma once
 
 #include "kernel/slice.h"
+#include "model/covariance.h"
+#include "single/site.h"
+
+/* What a slice is drawn from. */
+typedef struct {
+    const double *site, *v;
+    double logistic_scale;
+} Source;
 
 typedef struct {
+    Source source;
     Covariance covariance;
     Square al, inverse_root;
-    Vec site_scale;
     Vec shift[MAX_EFFECTS]; /* h - B beta */
     Vec g[MAX_EFFECTS];
 } Proposal;
 
-INLINE void proposal_prepare(Proposal *proposal, const Slice *slice, size_t q, bool gaussian) {
+INLINE void proposal_prepare(Proposal *proposal, const Slice *slice, Source source, size_t q) {
+    proposal->source = source;
     const size_t p = slice->model->p;
-    const double *h = slice->site + q * q;
+    const double *h = source.site + q * q;
     const double *b = h + q;
-    const Vec scale = gaussian ? 1 / (dispersion(slice) * dispersion(slice)) : all(1);
-    proposal->site_scale = scale;
-    covariance_at(slice->model, q, slice->theta, MLVB_LANES, &proposal->covariance);
-    condition(q, &proposal->covariance.l, slice->site, scale, &proposal->al,
-              &proposal->inverse_root);
+    covariance_at(slice->model->inner, q, slice_theta(slice), &proposal->covariance);
+    condition(q, &proposal->covariance.l, source.site, &proposal->al, &proposal->inverse_root);
     for (size_t k = 0; k < q; k++) {
         Vec sum = all(h[k]);
         for (size_t j = 0; j < p; j++)
             sum -= b[k * p + j] * parameter(slice, j);
-        proposal->shift[k] = scale * sum;
+        proposal->shift[k] = sum;
     }
     Vec whitened[MAX_EFFECTS];
     upper_times(q, &proposal->covariance.l, proposal->shift, whitened);
@@ -73,7 +79,7 @@ INLINE void draw_normal(const Proposal *proposal, const Slice *slice, size_t q, 
         Vec e[MAX_EFFECTS];
         Vec log_weight = log_volume;
         for (size_t k = 0; k < q; k++) {
-            e[k] = load(slice->v + k * slice->stride + i);
+            e[k] = load(proposal->source.v + k * slice->stride + i);
             log_weight += 0.5 * e[k] * e[k];
         }
         place_sample(proposal, q, e, log_weight, x + i, slice->stride);
@@ -82,7 +88,7 @@ INLINE void draw_normal(const Proposal *proposal, const Slice *slice, size_t q, 
 
 /* e = c logit(v) has density v (1 - v) / c. */
 INLINE void draw_logistic(const Proposal *proposal, const Slice *slice, size_t q, double *x) {
-    const double c = slice->model->logistic_scale;
+    const double c = proposal->source.logistic_scale;
     Vec volume = inverse_determinant(proposal, q);
     for (size_t k = 0; k < q; k++)
         volume *= c * NORMAL_PEAK;
@@ -90,7 +96,7 @@ INLINE void draw_logistic(const Proposal *proposal, const Slice *slice, size_t q
         Vec e[MAX_EFFECTS];
         Vec weight = volume;
         for (size_t k = 0; k < q; k++) {
-            const Vec v = load(slice->v + k * slice->stride + i);
+            const Vec v = load(proposal->source.v + k * slice->stride + i);
             const Vec jacobian = 1 / (v * (1 - v));
             e[k] = c * log_unchecked(v * v * jacobian);
             weight *= jacobian;
@@ -100,7 +106,7 @@ INLINE void draw_logistic(const Proposal *proposal, const Slice *slice, size_t q
 }
 
 INLINE void proposal_draw(const Proposal *proposal, const Slice *slice, size_t q, double *x) {
-    if (slice->model->logistic_scale > 0)
+    if (proposal->source.logistic_scale > 0)
         draw_logistic(proposal, slice, q, x);
     else
         draw_normal(proposal, slice, q, x);

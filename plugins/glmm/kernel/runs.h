@@ -1,11 +1,11 @@
 /* log f and its gradient at given effects: a walk through a group's rows, one run at a time. */
 #pragma once
 
-#include "kernel/families.h"
+#include "kernel/run_forms.h"
 
 /* What is known when the code is compiled, so that each case gets loops of its own. */
 typedef struct {
-    Family family;
+    Form form;
     bool factored; /* a random intercept alone, under a logit or log link */
     bool gradient;
 } Variant;
@@ -15,36 +15,36 @@ typedef struct {
     Vec value, log, inverse;
 } Dispersion;
 
-typedef struct {
-    double *log_f, *x_bar, *theta_bar;
-} Outputs;
+INLINE bool has_dispersion(Form form) { return form == FORM_GAUSSIAN || form == FORM_NEGBINOMIAL; }
 
-/* Takes the next run from `rows`, and works out all that is free of the group's effects. */
+/* Takes the next run from row `first` on, and works out all that is free of the group's effects. */
 INLINE void run_start(Run *run, const Slice *slice, Variant variant, const Dispersion *dispersion,
-                      const double *rows, size_t available) {
+                      size_t first) {
     const Model *model = slice->model;
-    const bool negbinomial = variant.family == FAMILY_NEGBINOMIAL;
+    const double *rows = group_row(model, slice->group, first);
+    const size_t available = slice->group->count - first;
+    const bool negbinomial = variant.form == FORM_NEGBINOMIAL;
     const size_t most = available < RUN_ROWS ? available : RUN_ROWS;
-    const double key = row_key(variant.family, rows);
+    const double key = row_key(variant.form, rows);
     run->rows = rows;
+    run->first = first;
     run->width = model->row_width;
     run->trials = negbinomial ? key + dispersion->value : all(key);
     double y = 0;
     Vec y_eta = all(0);
     Vec total_rate = all(0);
     size_t r = 0;
-    for (; r < most && row_key(variant.family, run_row(run, r)) == key; r++) {
+    for (; r < most && row_key(variant.form, run_row(run, r)) == key; r++) {
         const double *row = run_row(run, r);
-        const double *x = row_x(model, row);
-        Vec eta = negbinomial ? row[ROW_OFFSET] - dispersion->log : all(row[ROW_OFFSET]);
-        for (size_t j = 0; j < model->p; j++)
-            eta += x[j] * parameter(slice, j);
+        Vec eta = slice_eta(slice, first + r, row);
+        if (negbinomial)
+            eta -= dispersion->log;
         run->eta[r] = eta;
         if (variant.factored) {
             run->rate[r] = exp_or_infinity(eta);
             y += row[ROW_Y];
             y_eta += row[ROW_Y] * eta;
-            total_rate += row[ROW_WEIGHT] * run->rate[r];
+            total_rate += row[ROW_TRIALS] * run->rate[r];
         }
     }
     run->count = r;
@@ -54,15 +54,15 @@ INLINE void run_start(Run *run, const Slice *slice, Variant variant, const Dispe
 }
 
 /* The run's terms in the dispersion alone, and their derivative. */
-INLINE Vec dispersion_terms(const Run *run, Family family, const Dispersion *dispersion,
+INLINE Vec dispersion_terms(const Run *run, Form form, const Dispersion *dispersion,
                             Vec *derivative) {
     const double rows = (double)run->count;
     *derivative = all(0);
-    if (family == FAMILY_GAUSSIAN) {
+    if (form == FORM_GAUSSIAN) {
         *derivative = -rows * dispersion->inverse;
         return -rows * dispersion->log;
     }
-    if (family != FAMILY_NEGBINOMIAL || run->rows[ROW_Y] == 0)
+    if (form != FORM_NEGBINOMIAL || run->rows[ROW_Y] == 0)
         return all(0);
     const Vec rising = log_rising_factorial(dispersion->value, run->rows[ROW_Y], derivative);
     *derivative *= rows;
@@ -72,12 +72,12 @@ INLINE Vec dispersion_terms(const Run *run, Family family, const Dispersion *dis
 INLINE Vec run_value(const Run *run, Variant variant, const Dispersion *dispersion, size_t q,
                      const Vec *b, const Vec *exp_b, Vec *score, Vec *softplus) {
     Vec value;
-    switch (variant.family) {
-    case FAMILY_GAUSSIAN:
+    switch (variant.form) {
+    case FORM_GAUSSIAN:
         return gaussian_run(run, q, b, dispersion->inverse * dispersion->inverse, score);
-    case FAMILY_PROBIT:
+    case FORM_PROBIT:
         return probit_run(run, q, b, score);
-    case FAMILY_POISSON:
+    case FORM_POISSON:
         if (variant.factored && poisson_factored(run, *b, *exp_b, score, &value))
             return value;
         return poisson_run(run, q, b, score);
@@ -103,7 +103,7 @@ INLINE void add_run(const Run *run, const Slice *slice, size_t q, Variant varian
                     const Dispersion *dispersion, const double *x, const Vec *exp_b, Outputs out) {
     const size_t stride = slice->stride;
     Vec fixed_slope;
-    const Vec fixed = dispersion_terms(run, variant.family, dispersion, &fixed_slope);
+    const Vec fixed = dispersion_terms(run, variant.form, dispersion, &fixed_slope);
     for (size_t i = 0; i < slice->count; i += MLVB_LANES) {
         Vec b[MAX_EFFECTS];
         Vec score[RUN_ROWS];
@@ -112,53 +112,46 @@ INLINE void add_run(const Run *run, const Slice *slice, size_t q, Variant varian
             b[k] = load(x + k * stride + i);
         const Vec value = run_value(run, variant, dispersion, q, b, &exp_b[i / MLVB_LANES],
                                     variant.gradient ? score : NULL, &softplus);
-        add_to(out.log_f + i, has_dispersion(variant.family) ? value + fixed : value);
+        add_to(out.log_f + i, has_dispersion(variant.form) ? value + fixed : value);
         if (!variant.gradient)
             continue;
         add_scores(run, score, ROW_Z, q, out.x_bar + i, stride);
-        add_scores(run, score, ROW_Z + q, slice->model->p, out.theta_bar + i, stride);
-        double *dispersion_bar = out.theta_bar + (slice->model->parameters - 1) * stride + i;
-        if (variant.family == FAMILY_GAUSSIAN)
-            add_to(dispersion_bar, fixed_slope - 2 * value * dispersion->inverse);
-        if (variant.family == FAMILY_NEGBINOMIAL) {
+        const Vec share = out.shares ? load(out.shares + i) : all(1);
+        if (out.shares)
+            for (size_t r = 0; r < run->count; r++)
+                out.eta_bar[run->first + r] += share * score[r];
+        else
+            add_scores(run, score, ROW_Z + q, slice->model->p, out.theta_bar + i, stride);
+        double *dispersion_bar = out.theta_bar + slice->model->dispersion_index * stride + i;
+        if (variant.form == FORM_GAUSSIAN)
+            add_to(dispersion_bar, share * (fixed_slope - 2 * value * dispersion->inverse));
+        if (variant.form == FORM_NEGBINOMIAL) {
             Vec total = all(0);
             for (size_t r = 0; r < run->count; r++)
                 total += score[r];
-            add_to(dispersion_bar, fixed_slope - softplus - total * dispersion->inverse);
+            add_to(dispersion_bar, share * (fixed_slope - softplus - total * dispersion->inverse));
         }
     }
 }
 
-INLINE Dispersion dispersion_of(const Slice *slice, Family family) {
-    if (!has_dispersion(family))
+INLINE Dispersion dispersion_of(const Slice *slice, Form form) {
+    if (!has_dispersion(form))
         return (Dispersion){all(1), all(0), all(1)};
     /* Past these bounds a negative binomial is all zeros, or Poisson, to every digit. */
     const Vec value =
-        family == FAMILY_GAUSSIAN ? dispersion(slice) : clamp(dispersion(slice), 1e-100, 1e30);
+        form == FORM_GAUSSIAN ? dispersion(slice) : clamp(dispersion(slice), 1e-100, 1e30);
     return (Dispersion){value, log_unchecked(value), 1 / value};
 }
 
-/* Writes log f and, for a gradient, theta_bar and the first q + 1 entries of x_bar. */
-INLINE void likelihood(const Slice *slice, size_t q, Variant variant, const double *x,
-                       Outputs out) {
-    const Group *group = slice->group;
-    const Dispersion dispersion = dispersion_of(slice, variant.family);
+/* Adds to log f and, for a gradient, to x_bar and theta_bar. */
+INLINE void add_runs(const Slice *slice, size_t q, Variant variant, const double *x, Outputs out) {
+    const Dispersion dispersion = dispersion_of(slice, variant.form);
     Vec exp_b[MLVB_MAX_BATCH / MLVB_LANES];
-    for (size_t i = 0; i < slice->count; i += MLVB_LANES) {
-        mlvb_vec_store(out.log_f + i, group->constant + load(x + q * slice->stride + i));
-        if (variant.factored)
-            exp_b[i / MLVB_LANES] = exp_or_infinity(load(x + i));
-        if (variant.gradient)
-            mlvb_vec_store(out.x_bar + q * slice->stride + i, all(1));
-    }
-    if (variant.gradient) {
-        clear(slice, out.x_bar, q);
-        clear(slice, out.theta_bar, slice->model->parameters);
-    }
+    for (size_t i = 0; variant.factored && i < slice->count; i += MLVB_LANES)
+        exp_b[i / MLVB_LANES] = exp_or_infinity(load(x + i));
     Run run;
-    for (size_t done = 0; done < group->count; done += run.count) {
-        run_start(&run, slice, variant, &dispersion, group->rows + done * slice->model->row_width,
-                  group->count - done);
+    for (size_t done = 0; done < slice->group->count; done += run.count) {
+        run_start(&run, slice, variant, &dispersion, done);
         add_run(&run, slice, q, variant, &dispersion, x, exp_b, out);
     }
 }

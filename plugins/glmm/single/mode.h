@@ -1,16 +1,10 @@
-/* A group's conditional mode at one theta, and the site that touches its likelihood there. */
+/* A group's conditional mode at one theta, with any outer effects at zero. */
 #pragma once
 
 #include "model/covariance.h"
+#include "model/row_fit.h"
 
 _Static_assert(MLVB_WIDTH == 1, "outside the kernel a Vec must be a double");
-
-/* A row's log-likelihood has slope `score` and curvature -`weight` in eta. */
-typedef struct {
-    double score, weight;
-} RowFit;
-
-RowFit row_fit(Family family, const double *row, double eta, double dispersion);
 
 typedef struct {
     RowFit fit;
@@ -29,6 +23,3 @@ typedef struct {
 /* `rows` has room for the group's. The mode is found to a fraction of its standard deviation. */
 void mode_find(const Model *model, const Group *group, const double *theta, ModeRow *rows,
                Mode *mode);
-
-/* The `adapt` slot. */
-void mode_adapt(const void *state, void *scratch, size_t factor, const double *theta, double *site);
