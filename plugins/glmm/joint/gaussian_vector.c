@@ -28,14 +28,14 @@ static Work take_work(Room *room, const Joint *joint) {
 }
 
 static size_t scratch_bytes(const Joint *joint) {
-    Room room = {0};
+    Room room = COUNTING_ROOM;
     take_work(&room, joint);
     return room.used;
 }
 
 static Work begin(const Joint *joint, void *scratch, const double *theta) {
     const Model *model = joint->model;
-    Room room = room_in(scratch);
+    Room room = {.memory = scratch};
     Work work = take_work(&room, joint);
     work.system.theta = (Theta){theta, MLVB_LANES};
     priors_at(model, work.system.theta, work.system.priors);

@@ -15,7 +15,7 @@ static Work take_work(Room *room, const Joint *joint, bool keep_systems) {
     Work work = {.systems = ROOM_TAKE(room, System, SLICES)};
     for (size_t s = 0; s < SLICES; s++) {
         const System system = system_take(room, joint);
-        if (room->memory && !keep_systems)
+        if (!room->counting && !keep_systems)
             work.systems[s] = system;
     }
     work.sample = sample_take(room, joint);
@@ -25,13 +25,13 @@ static Work take_work(Room *room, const Joint *joint, bool keep_systems) {
 }
 
 static size_t scratch_bytes(const Joint *joint) {
-    Room room = {0};
+    Room room = COUNTING_ROOM;
     take_work(&room, joint, false);
     return room.used;
 }
 
 static Work begin(const Joint *joint, const mlvb_batch *batch) {
-    Room room = room_in(batch->scratch);
+    Room room = {.memory = batch->scratch};
     Work work = take_work(&room, joint, mlvb_same_theta(batch));
     work.sample.tuning = (const Tuning *)batch->proposal;
     return work;
@@ -83,7 +83,7 @@ static void moments(const Joint *joint, const mlvb_batch *batch, double *log_f, 
 static void adapt(const void *self, void *scratch, size_t factor, const double *theta,
                   double *proposal) {
     const Joint *joint = self;
-    Room room = room_in(scratch);
+    Room room = {.memory = scratch};
     Work work = take_work(&room, joint, false);
     for (size_t k = 0; k < joint->model->parameters * MLVB_LANES; k++)
         work.theta[k] = theta[k / MLVB_LANES];

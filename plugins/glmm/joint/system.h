@@ -28,21 +28,18 @@ typedef struct {
 
 /* Hands out parts of a thread's scratch. */
 typedef struct {
-    char *memory; /* NULL to count the bytes alone: the parts are then not to be touched */
+    char *memory;
     size_t used;
+    bool counting; /* it only counts the bytes, and its parts are not to be touched */
 } Room;
+
+#define COUNTING_ROOM ((Room){.memory = (char *)(System[MLVB_LANES]){0}, .counting = true})
 
 static inline void *room_take(Room *room, size_t count, size_t size) {
     const size_t alignment = 64;
-    const size_t offset = room->used;
+    const size_t offset = room->counting ? 0 : room->used;
     room->used += (count * size + alignment - 1) / alignment * alignment;
-    return room->memory ? room->memory + offset : NULL;
-}
-
-static inline Room room_in(void *scratch) {
-    if (!scratch)
-        __builtin_unreachable();
-    return (Room){scratch, 0};
+    return room->memory + offset;
 }
 
 #define ROOM_TAKE(room, type, count) ((type *)room_take(room, count, sizeof(type)))
