@@ -13,7 +13,6 @@ enum { BATCHES_IN_A_REQUEST = 16 };
 typedef struct {
     const Pool *pool;
     const Request *request;
-    size_t factor;
     uint32_t *draws;
     /* For each of those draws its outcome, and then its summaries. A pending row is all zero, so
      * that the ranks' tables can be merged. */
@@ -37,7 +36,7 @@ static bool simulate_rows(const Work *work, const size_t *rows, size_t count, Er
     const size_t d = model_summaries(likelihood->model);
     double *theta = NEW(double, count *(p + d));
     uint64_t *seeds = NEW(uint64_t, count);
-    const BulkCall call = {work->factor,          count, theta, seeds, theta + count * p,
+    const BulkCall call = {work->request->factor, count, theta, seeds, theta + count * p,
                            NEW(RowOutcome, count)};
     for (size_t i = 0; i < count; i++) {
         const size_t draw = work->draws[rows[i]];
@@ -75,8 +74,7 @@ static bool run_batch(void *context, size_t task, size_t thread, Error *error) {
 
 static uint64_t fingerprint(const Work *work, size_t count) {
     const size_t p = work->pool->likelihood.model->space.count;
-    const uint64_t first_seed = seed_of(work, 0);
-    uint64_t hash = hash_bytes(HASH_START, &first_seed, sizeof first_seed);
+    uint64_t hash = key_child(work->request->key, work->request->factor);
     for (size_t row = 0; row < count; row++)
         hash = hash_bytes(hash, work->request->theta + work->draws[row] * p, p * sizeof(double));
     return hash;
@@ -127,7 +125,7 @@ static bool run_batches(Pool *pool, Work *work, size_t count, double *summaries,
 
 bool pool_bulk_summaries(Pool *pool, const Request *request, double *summaries, Error *error) {
     size_t count = 0;
-    Work work = {pool, request, request->factor, .draws = request_draws(request, &count)};
+    Work work = {pool, request, .draws = request_draws(request, &count)};
     fill_doubles(summaries, INFINITY, request->count * model_summaries(pool->likelihood.model));
     const bool ok = !count || run_batches(pool, &work, count, summaries, error);
     free(work.draws);

@@ -40,6 +40,15 @@ static void run_to_the_pause(mlvb_fit *fit) {
     ck_assert_uint_eq(progress_of(fit).samples, 100);
 }
 
+/* Finishes the fit, which must end as one that had no pause. */
+static void assert_never_stopped(mlvb_fit *fit) {
+    json_t *end = finish_fit(fit);
+    json_t *plain = finish_fit(open_fit(SYNTHETIC));
+    ck_assert(json_equal(json_object_get(end, "parameters"), json_object_get(plain, "parameters")));
+    json_decref(end);
+    json_decref(plain);
+}
+
 /* The pause comes in the middle of the third batch. */
 START_TEST(a_stop_loses_no_simulation) {
     mlvb_fit *fit = open_fit(SYNTHETIC "--set pause_after=100");
@@ -56,12 +65,8 @@ START_TEST(a_stop_loses_no_simulation) {
     take_step(fit);
     ck_assert_uint_eq(simulations_since_last_asked(), progress_of(fit).samples);
 
-    json_t *ends[] = {finish_fit(open_fit(SYNTHETIC)), finish_fit(fit), finish_fit(restored)};
-    for (size_t i = 1; i < COUNT_OF(ends); i++)
-        ck_assert(json_equal(json_object_get(ends[0], "parameters"),
-                             json_object_get(ends[i], "parameters")));
-    for (size_t i = 0; i < COUNT_OF(ends); i++)
-        json_decref(ends[i]);
+    assert_never_stopped(fit);
+    assert_never_stopped(restored);
 }
 
 static const char *const zeros[] = {"reject", "infinity", "fail --on-failure zero"};
