@@ -33,7 +33,7 @@ typedef struct {
     bool counting; /* it only counts the bytes, and its parts are not to be touched */
 } Room;
 
-#define COUNTING_ROOM ((Room){.memory = (char *)(System[MLVB_LANES]){0}, .counting = true})
+#define COUNTING_ROOM ((Room){.memory = (char *)(System[MLVB_LANES]){{0}}, .counting = true})
 
 static inline void *room_take(Room *room, size_t count, size_t size) {
     const size_t alignment = 64;
