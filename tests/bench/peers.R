@@ -9,9 +9,10 @@ package <- switch(peer, glmer = "lme4", glmmTMB = "glmmTMB", "rstanarm")
 suppressMessages(library(package, character.only = TRUE))
 
 stan <- function(...) {
-  stan_glmer(formula, data, binomial, prior = normal(0, sqrt(50)),
-             prior_intercept = normal(0, sqrt(50)), prior_covariance = decov(shape = 1, scale = 10),
-             seed = 1, refresh = 0, ...)
+  wide <- rstanarm::normal(0, sqrt(50))
+  rstanarm::stan_glmer(formula, data, binomial, prior = wide, prior_intercept = wide,
+                       prior_covariance = rstanarm::decov(shape = 1, scale = 10),
+                       seed = 1, refresh = 0, ...)
 }
 fit_once <- switch(peer,
   glmer = function() glmer(formula, data, binomial, nAGQ = 25),
@@ -25,7 +26,8 @@ for (i in seq_along(seconds)) {
 }
 
 if (package == "rstanarm") {
-  draws <- cbind(as.matrix(fit, pars = names(fixef(fit))), sqrt(as.matrix(fit, regex_pars = "^Sigma")))
+  draws <- cbind(as.matrix(fit, pars = names(fixef(fit))),
+                 sqrt(as.matrix(fit, regex_pars = "^Sigma")))
   estimates <- apply(draws, 2, median)
   sds <- apply(draws, 2, sd)
 } else {

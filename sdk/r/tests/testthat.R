@@ -1,0 +1,4 @@
+library(testthat)
+library(mlvb)
+
+test_check("mlvb")
