@@ -11,6 +11,8 @@
  *   a latent-variable model gives `simulate` and `log_f`;
  *   a closed form has no integral: it sets MLVB_CLOSED_FORM, and gives `log_likelihood`.
  *
+ * A state-space model is a kind apart, with slots of its own: see states.h.
+ *
  * Everything else is optional. A plugin exports `mlvb_entry`, links nothing of the host's, and
  * reaches the host only through the function pointers that it is handed.
  *
@@ -120,6 +122,8 @@ typedef struct mlvb_column {
 /* The widest vector instructions that the plugin may use in this run. */
 enum { MLVB_ISA_PORTABLE = 0, MLVB_ISA_AVX2 = 1, MLVB_ISA_AVX512 = 2 };
 
+struct mlvb_series; /* in states.h */
+
 /* The host's services to `create`. Valid only during that call, and on its thread. Once one of
  * them has failed, the start has failed, and the first message is the one that the user sees. */
 typedef struct mlvb_setup mlvb_setup;
@@ -170,6 +174,10 @@ struct mlvb_setup {
      * Returns 0, and changes nothing, if the user gave the setting or is resuming a run that kept
      * the fallback. */
     int (*choose)(mlvb_setup *setup, const char *name, const char *value);
+
+    /* A state-space model calls this once, to name its states and read its observations. Returns
+     * 0, or nonzero once the host has recorded why not. */
+    int (*series)(mlvb_setup *setup, struct mlvb_series *series);
 };
 
 /* How much one sample of a factor takes and makes. v holds the normals, then the uniforms. Put the
@@ -282,6 +290,7 @@ enum {
     MLVB_BATCHED = 1,     /* the sampling slots take whole batches */
     MLVB_SERIAL = 2,      /* not thread-safe: one thread a process, and one model at a time */
     MLVB_CLOSED_FORM = 4, /* it gives `log_likelihood`, and no other sampling slots */
+    MLVB_STATE_SPACE = 8, /* it gives MLVB_STATES (see states.h), and no sampling slots */
     MLVB_BULK = 16,       /* a simulator that gives MLVB_BULK_SIMULATOR, and no sampling slots */
     MLVB_ORDERED = 32     /* it may declare a parameter `above_previous` */
 };

@@ -8,6 +8,7 @@
  *   logspace.h   sums and probabilities on the log scale
  *   summary.h    summary statistics
  *   generate.h   data sets for `mlvb simulate`
+ *   states.h     state-space models: their contract, and short ways to write one
  *   each.h       vectorised slots, written as if for one sample */
 #ifndef MLVB_MLVB_H
 #define MLVB_MLVB_H
@@ -20,6 +21,7 @@
 #include "logspace.h"
 #include "plugin.h"
 #include "quantile.h"
+#include "states.h"
 #include "summary.h"
 
 #endif
