@@ -46,5 +46,14 @@ bool check_effects(const Subject *subject, Error *error);
 bool check_bulk(const Subject *subject, Error *error);
 bool time_bulk(const Subject *subject, double *seconds, Error *error);
 
+/* Of a state-space model. */
+bool check_state_outputs(const Subject *subject, Error *error);
+bool check_state_call_order(const Subject *subject, Error *error);
+bool check_state_batch_size(const Subject *subject, Error *error);
+bool check_state_threads(const Subject *subject, Error *error);
+bool check_draw(const Subject *subject, Error *error);
+bool check_proposal(const Subject *subject, Error *error);
+bool time_state_step(const Subject *subject, double *seconds, Error *error);
+
 /* The mean time for one sample of one factor, on one thread. */
 bool time_sample(const Subject *subject, bool gradient, double *seconds, Error *error);

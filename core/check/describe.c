@@ -40,15 +40,17 @@ static json_t *describe_abilities(const Model *model) {
     const Plugin *plugin = model->plugin;
     const mlvb_plugin *slots = &plugin->slots;
     mlvb_generator generator;
-    const Trait abilities[] = {{"gradients", plugin_has_gradients(plugin)},
-                               {"batched", slots->flags & MLVB_BATCHED},
-                               {"bulk", plugin_is_bulk(plugin)},
-                               {"thread-safe", !(slots->flags & MLVB_SERIAL)},
-                               {"fused", slots->fused},
-                               {"adapt", slots->adapt},
-                               {"joint-prior", slots->log_prior},
-                               {"generator", model_generator(model, &generator)},
-                               {"effects", model_has_effects(model)}};
+    const Trait abilities[] = {
+        {"gradients", plugin_has_gradients(plugin)},
+        {"batched", (slots->flags | model->states.flags) & MLVB_BATCHED},
+        {"bulk", plugin_is_bulk(plugin)},
+        {"thread-safe", !(slots->flags & MLVB_SERIAL)},
+        {"fused", slots->fused},
+        {"adapt", slots->adapt},
+        {"propose", model->states.propose},
+        {"joint-prior", slots->log_prior},
+        {"generator", model->states.draw || model_generator(model, &generator)},
+        {"effects", model_has_effects(model)}};
     return list_traits(abilities, COUNT_OF(abilities));
 }
 

@@ -88,7 +88,8 @@ typedef struct {
 } Check;
 
 static bool run_check(Subject subject, const Check *check) {
-    const bool in_table = check->slot == CALL_SIMULATE && model_is_bulk(subject.model);
+    const bool in_table = check->slot == CALL_SIMULATE &&
+                          (model_is_bulk(subject.model) || model_has_states(subject.model));
     if (!check->applies || !(in_table || call_exists(subject.model, check->slot)))
         return true;
     const char *name = check->name ? check->name : call_name(check->slot);
@@ -103,13 +104,24 @@ static bool run_check(Subject subject, const Check *check) {
     return passed;
 }
 
+/* The later checks would only repeat a fault that one of the foundations finds. */
+static bool run_in_turn(const Subject *subject, const Check *foundations, size_t foundation_count,
+                        const Check *checks, size_t count) {
+    for (size_t c = 0; c < foundation_count; c++)
+        if (!run_check(*subject, &foundations[c]))
+            return false;
+    bool passed = true;
+    for (size_t c = 0; c < count; c++)
+        passed &= run_check(*subject, &checks[c]);
+    return passed;
+}
+
 static bool run_checks(const Subject *subject) {
     const Model *model = subject->model;
     const Plugin *plugin = model->plugin;
     mlvb_generator generator;
     const SlotCall first = plugin->slots.log_likelihood ? CALL_LOG_LIKELIHOOD : CALL_SIMULATE;
     const bool bulk = model_is_bulk(model);
-    /* The later checks would only repeat a fault that one of these finds. */
     const Check foundations[] = {
         {"outputs", bulk ? check_bulk : check_outputs, first, true},
         {"call order", check_call_order, first, !bulk},
@@ -127,13 +139,29 @@ static bool run_checks(const Subject *subject) {
         {"generator", check_generator, first, model_generator(model, &generator)},
         {"effects", check_effects, first, !bulk && model_has_effects(model)},
         {"threads", check_threads, first, !bulk && model_threads(model, 2) > 1}};
-    for (size_t c = 0; c < COUNT_OF(foundations); c++)
-        if (!run_check(*subject, &foundations[c]))
-            return false;
-    bool passed = true;
-    for (size_t c = 0; c < COUNT_OF(checks); c++)
-        passed &= run_check(*subject, &checks[c]);
-    return passed;
+    return run_in_turn(subject, foundations, COUNT_OF(foundations), checks, COUNT_OF(checks));
+}
+
+static bool run_state_checks(const Subject *subject) {
+    const Model *model = subject->model;
+    const Check foundations[] = {
+        {"outputs", check_state_outputs, CALL_SIMULATE, true},
+        {"call order", check_state_call_order, CALL_SIMULATE, true},
+        {"batch size", check_state_batch_size, CALL_SIMULATE, model->states.flags & MLVB_BATCHED}};
+    const Check checks[] = {
+        {"draw", check_draw, CALL_SIMULATE, model->states.draw},
+        {"propose", check_proposal, CALL_SIMULATE, model->states.propose},
+        {"draw_prior", check_draw_prior, CALL_LOG_PRIOR, model->plugin->slots.draw_prior},
+        {"threads", check_state_threads, CALL_SIMULATE, model_threads(model, 2) > 1}};
+    return run_in_turn(subject, foundations, COUNT_OF(foundations), checks, COUNT_OF(checks));
+}
+
+static bool time_model(const Subject *subject, bool gradient, double *seconds, Error *error) {
+    if (model_is_bulk(subject->model))
+        return time_bulk(subject, seconds, error);
+    if (model_has_states(subject->model))
+        return time_state_step(subject, seconds, error);
+    return time_sample(subject, gradient, seconds, error);
 }
 
 static bool send_times(const Subject *subject, Error *error) {
@@ -141,8 +169,7 @@ static bool send_times(const Subject *subject, Error *error) {
     begin(subject->watch, "timing");
     for (size_t k = 0; k <= plugin_has_gradients(subject->model->plugin); k++) {
         double seconds = 0;
-        if (model_is_bulk(subject->model) ? !time_bulk(subject, &seconds, error)
-                                          : !time_sample(subject, k > 0, &seconds, error))
+        if (!time_model(subject, k > 0, &seconds, error))
             return false;
         watch_send(subject->watch, json_pack("{sf}", keys[k], 1e9 * seconds));
     }
@@ -166,7 +193,7 @@ static bool check_all(const void *context, Watch *watch, Error *error) {
 
     const Subject subject = {
         .model = &model, .watch = watch, .key = key_from_seed(inspection->seed)};
-    if (!run_checks(&subject))
+    if (!(model_has_states(&model) ? run_state_checks : run_checks)(&subject))
         return true;
     if (!send_times(&subject, error))
         return false;

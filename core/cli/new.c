@@ -98,7 +98,8 @@ static bool write_files(const char *folder, const char *name, ModelKind kind, Er
         const char *model, *data;
     } kinds[] = {[MODEL_SIMULATOR] = {simulator_model_c, simulator_data_csv},
                  [MODEL_LATENT] = {latent_model_c, latent_data_csv},
-                 [MODEL_CLOSED_FORM] = {likelihood_model_c, likelihood_data_csv}};
+                 [MODEL_CLOSED_FORM] = {likelihood_model_c, likelihood_data_csv},
+                 [MODEL_STATES] = {states_model_c, states_data_csv}};
     const char *const files[][3] = {{name, ".c", kinds[kind].model},
                                     {"data", ".csv", kinds[kind].data},
                                     {"Makefile", "", makefile_in},

@@ -6,6 +6,11 @@
 #include "support/memory.h"
 
 static bool replay(const Model *model, const char *word, Error *error) {
+    if (model_has_states(model))
+        return FAIL(
+            error, STATUS_USAGE,
+            "a state-space model has no single call to replay. Its error gives the row, the "
+            "parameters and the state, and the same --seed repeats the fit.");
     Likelihood likelihood = likelihood_create(model);
     Sampler *sampler = sampler_create(&likelihood);
     double *theta = NEW(double, LANES * model->space.count);

@@ -159,8 +159,8 @@ const mlvb_column *column_read(Column *column, int32_t as, const Source *source)
         return check_complete(column, source) ? given_read(column, as, source) : NULL;
     if (as == MLVB_COLUMN_LABELS)
         return check_complete(column, source) ? read_labels(column) : NULL;
-    if (column->numbers.values)
-        return &column->numbers;
+    if (column->numbers.values) /* table_read_with_gaps may have put them there */
+        return check_complete(column, source) ? &column->numbers : NULL;
     if (as == MLVB_COLUMN_EITHER && column->taken_for_factor)
         return &column->labels;
     const size_t bad = read_numbers(column, column);
@@ -201,7 +201,7 @@ void column_note(const Column *column, const Source *source) {
     if (!column->unit)
         return;
     size_t row = 0; /* 0% would not show the scale */
-    while (row + 1 < column->numbers.rows && column->numbers.values[row] == 0)
+    while (row + 1 < column->numbers.rows && !(fabs(column->numbers.values[row]) > 0))
         row++;
     source_note(source, 0, "column '%s' was read as numbers without their %s: '%s' is %s.",
                 excerpt(column->name).text, column->unit, excerpt(column_cell(column, row)).text,

@@ -1,5 +1,6 @@
 #include "data/table.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "data/column.h"
@@ -188,6 +189,8 @@ const char *table_cell(const Table *table, size_t row, size_t column) {
     return word_is_missing(cell) ? "" : cell;
 }
 
+size_t table_line(const Table *table, size_t row) { return table->layout.rows[row].line; }
+
 bool table_has_missing(const Table *table, size_t column) {
     for (size_t row = 0; row < table_rows(table); row++)
         if (column_is_missing(&table->columns[column], row))
@@ -273,6 +276,37 @@ const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *er
     if (as == MLVB_COLUMN_COUNTS)
         return column_read_counts(&table->columns[column], &source);
     return column_read(&table->columns[column], as, &source);
+}
+
+/* Reads a copy of the column that has only the rows with a value. */
+bool table_read_with_gaps(Table *table, size_t column, double *values, Error *error) {
+    const Source source = source_of(table, error);
+    Column *whole = &table->columns[column];
+    Layout present = table->layout;
+    present.rows = NEW(Record, table_rows(table));
+    present.row_count = 0;
+    for (size_t row = 0; row < table_rows(table); row++)
+        if (!column_is_missing(whole, row))
+            present.rows[present.row_count++] = table->layout.rows[row];
+    Column part = *whole;
+    part.layout = &present;
+    part.numbers = part.labels = (mlvb_column){0};
+    const mlvb_column *numbers = NULL;
+    if (present.row_count)
+        numbers = column_read(&part, MLVB_COLUMN_NUMBERS, &source);
+    else
+        source_error(&source, table_line(table, 0),
+                     "column '%s' is missing in every row. Fill it in, or choose another.",
+                     excerpt(whole->name).text);
+    for (size_t row = 0, next = 0; numbers && row < table_rows(table); row++)
+        values[row] = column_is_missing(whole, row) ? NAN : numbers->values[next++];
+    if (numbers && !whole->numbers.values) { /* so that table_review sees it as used */
+        whole->numbers = column_of(whole, clone_doubles(values, table_rows(table)));
+        whole->unit = part.unit;
+    }
+    column_forget(&part);
+    free(present.rows);
+    return numbers != NULL;
 }
 
 size_t table_drop_missing(Table *table, size_t column) {

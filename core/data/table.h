@@ -46,6 +46,9 @@ const char *table_column_name(const Table *table, size_t column);
  * the table changes or this thread asks for another. */
 const char *table_cell(const Table *table, size_t row, size_t column);
 
+/* The line of the file that a row starts on, from 1. */
+size_t table_line(const Table *table, size_t row);
+
 bool table_has_missing(const Table *table, size_t column);
 
 /* A fingerprint of the rows, whatever the file's dialect. Checkpoints hold it. */
@@ -59,6 +62,9 @@ bool table_find(const Table *table, const char *name, size_t *column, Error *err
 /* The column read as MLVB_COLUMN_*. The table owns it, until rows are dropped or it is freed. A
  * missing value is an error that names --drop-missing. */
 const mlvb_column *table_read(Table *table, size_t column, int32_t as, Error *error);
+
+/* Writes the column's numbers to `values`, with NAN for any that is missing. */
+bool table_read_with_gaps(Table *table, size_t column, double *values, Error *error);
 
 /* Drops the rows that miss a value in this column, and returns how many. If there were any, the
  * columns read earlier are no longer valid. */

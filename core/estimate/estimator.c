@@ -3,11 +3,13 @@
 #include "estimate/exact.h"
 #include "estimate/learned/learned.h"
 #include "estimate/multilevel/multilevel.h"
+#include "estimate/particle/particle.h"
 #include "estimate/synthetic.h"
 
 /* The last suits everything. */
 const EstimatorType *const estimator_types[] = {
-    &learned_estimator, &synthetic_estimator, &exact_estimator, &multilevel_estimator, NULL,
+    &learned_estimator,  &synthetic_estimator,  &exact_estimator,
+    &particle_estimator, &multilevel_estimator, NULL,
 };
 
 Estimator *estimator_create(Pool *pool, const FitSettings *settings) {

@@ -11,6 +11,8 @@ static double guess_sample_cost(const Model *model) {
     const double size = (double)(made->normals + made->uniforms + made->latents);
     if (made->nanoseconds > 0)
         return made->nanoseconds + 3; /* with our own share */
+    if (model_has_states(model))      /* a sample is one step of one particle */
+        return model->states.flags & MLVB_BATCHED ? 5 + 2 * size : 40 + 10 * size;
     return model->plugin->slots.flags & MLVB_BATCHED ? 20 + 2 * size : 5000 + 10 * size;
 }
 

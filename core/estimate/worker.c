@@ -40,12 +40,6 @@ size_t pool_grain(const Pool *pool, double samples, size_t tasks) {
     return min_size((size_t)(TASK_COST / 4 / (cost + 100)), tasks / (16 * pool->team.threads));
 }
 
-static void tally_add(Tally *total, const Tally *part) {
-    total->samples += part->samples;
-    total->stream_draws += part->stream_draws;
-    total->failures += part->failures;
-}
-
 static void collect_tallies(Pool *pool) {
     const Cluster *cluster = pool->team.cluster;
     Tally *tallies = NEW(Tally, cluster->size);

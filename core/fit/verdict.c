@@ -86,6 +86,24 @@ static void suspect_priors(Result *result) {
     text_free(&others);
 }
 
+/* The variance of one integral's weights grows exponentially with its dimension, so past about this
+ * many, more samples are no remedy. */
+enum { MANY_DIMENSIONS = 10 };
+
+static void suggest_states(Result *result) {
+    const Model *model = result->model;
+    const size_t dimensions = model->made.normals + model->made.uniforms;
+    const bool one_integral = plugin_kind(model->plugin) == MODEL_LATENT &&
+                              model->made.factors == 1 && !model_is_exact(model);
+    if (!result->trusted && one_integral && dimensions >= MANY_DIMENSIONS)
+        result_suspect(result,
+                       "The likelihood is one integral of %zu dimensions, which more samples will "
+                       "hardly tame. If the latent variables form a series, write the model as a "
+                       "state-space model, and a particle filter will take them a step at a time: "
+                       "see `mlvb new --kind states` and states.md.",
+                       dimensions);
+}
+
 /* In the order in which one thing leads to another. */
 void verdict_give(const Method *method, const char *stopped, Result *result) {
     const Model *model = result->model;
@@ -104,6 +122,7 @@ void verdict_give(const Method *method, const char *stopped, Result *result) {
         doubt_model(result);
     suspect_priors(result);
     method->type->judge(method, result);
+    suggest_states(result);
     if (result->failures)
         result_warn(result,
                     "%" PRIu64 " of %" PRIu64 " simulations failed, and were counted as zero "

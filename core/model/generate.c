@@ -7,6 +7,7 @@
 #include "data/csv_write.h"
 #include "model/crash.h"
 #include "model/extension.h"
+#include "model/states.h"
 #include "support/memory.h"
 
 /* A column of the data set. Without a name it is the user's, as it was. */
@@ -27,6 +28,12 @@ typedef struct {
 
 bool model_can_generate(const Model *model, const char *purpose, Error *error) {
     mlvb_generator generator;
+    if (model_has_states(model))
+        return model->states.draw ||
+               FAIL(error, STATUS_USAGE,
+                    "%s needs whole data sets, and %s cannot draw an observation. Give it the slot "
+                    "draw: see mlvb/states.h.",
+                    purpose, model->plugin->slots.name);
     return model_generator(model, &generator) ||
            FAIL(error, STATUS_USAGE,
                 "%s needs whole data sets, and %s cannot generate them. Give the plugin the "
@@ -117,6 +124,25 @@ static void take_column(mlvb_sink *base, const char *name, size_t rows, const do
     }
 }
 
+/* Its columns may have gaps, which those of a plugin's own generator may not. */
+static void take_series(Sink *sink, Key key) {
+    const TimeSeries *series = &sink->model->series;
+    double *columns = NEW(double, series->rows * series->columns.count);
+    const bool ok = states_generate(sink->model, sink->theta, key, columns, sink->error);
+    for (size_t c = 0; ok && c < series->columns.count; c++) {
+        Made *made = place_of(sink, series->columns.items[c]);
+        if (!made)
+            break;
+        if (made->name) /* a model may observe one column twice */
+            continue;
+        made->name = copy_string(series->columns.items[c]);
+        sink->rows = series->rows;
+        if (fill(made, series->rows, columns + c * series->rows, NULL))
+            take_failure(&sink->base, "the series is too long for mlvb to read back.");
+    }
+    free(columns);
+}
+
 static void append_cell(const Table *table, Made *made, size_t line, size_t column, Text *csv) {
     if (!line) {
         csv_append_name(csv, made->name ? made->name : table_column_name(table, column));
@@ -158,6 +184,8 @@ bool generate_csv(const Model *model, const double *theta, uint64_t seed, Text *
             &sink.base,
             "a parameter lies on or past its bound or is out of order, an integer is not whole, or "
             "the correlations do not form a matrix. Use other values, or a firmer prior.");
+    } else if (model_has_states(model)) {
+        take_series(&sink, key_child(key_from_seed(seed), 1));
     } else if (model_generator(model, &generator)) {
         Stream stream = stream_open(key_from_seed(seed), 1);
         crash_enter(&(const Activity){"generate", describe_theta, &sink});

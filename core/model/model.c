@@ -7,6 +7,7 @@
 #include "model/prior.h"
 #include "model/settings.h"
 #include "model/setup.h"
+#include "model/states.h"
 #include "support/hash.h"
 #include "support/memory.h"
 
@@ -26,6 +27,7 @@ void model_stop(Model *model) {
 static void reset(Model *model) {
     model_stop(model);
     space_free(&model->space);
+    series_free(&model->series);
     text_list_free(&model->summary_names);
     text_list_free(&model->warnings);
     text_list_free(&model->notes);
@@ -119,7 +121,8 @@ bool model_start(Model *model, const Plugin *plugin, const ModelOptions *options
     model->closure = options->closure;
     model->setting_values = NEW(const char *, plugin->slots.setting_count);
     return settings_resolve(plugin, &options->settings, model->setting_values, error) &&
-           create(model, options, error) && check_made(model, error) &&
+           create(model, options, error) &&
+           (!model_has_states(model) || states_start(model, error)) && check_made(model, error) &&
            (!model_is_bulk(model) || bulk_connect(model, error)) &&
            prior_assign(&model->space, &options->priors, plugin, model->made.state, error);
 }
@@ -140,7 +143,8 @@ bool model_can_sample(const Model *model, Error *error) {
                     "the model has more than %d summaries, which is the limit. Use fewer, that say "
                     "much about the parameters.",
                     MAX_OUTPUTS);
-    if (!model_is_simulator(model) || model_summaries(model))
+    const bool needs_table = model_has_states(model) && !model->table;
+    if (!needs_table && (!model_is_simulator(model) || model_summaries(model)))
         return true;
     const char *name = model->plugin->slots.name;
     if (model->table)

@@ -1,7 +1,7 @@
 /* A plugin started on the user's settings, data and priors. It is read-only from then on. */
 #pragma once
 
-#include "data/table.h"
+#include "model/series.h"
 #include "model/space.h"
 
 /* MAX_SUMMARIES is the most under a kernel; the learned likelihood takes more. */
@@ -30,6 +30,9 @@ typedef struct {
     TextList summary_names;
     double *observed;
     Table *table; /* NULL without data */
+    /* Of a state-space model: its slots for this instruction set, and its steps. */
+    mlvb_states states;
+    TimeSeries series;
     size_t dropped_rows;
     TextList warnings;
     size_t plugin_warning_count; /* these come first, and the host's own after them */
@@ -49,6 +52,10 @@ static inline bool model_is_simulator(const Model *model) {
 }
 
 static inline bool model_is_bulk(const Model *model) { return plugin_is_bulk(model->plugin); }
+
+static inline bool model_has_states(const Model *model) {
+    return plugin_kind(model->plugin) == MODEL_STATES;
+}
 
 /* Whether one sample of each factor gives the likelihood. */
 static inline bool model_is_exact(const Model *model) {
@@ -71,7 +78,7 @@ static inline bool model_has_gradients(const Model *model) {
     return plugin_has_gradients(model->plugin) && !space_has_integers(&model->space);
 }
 
-/* False for a simulator that has observed nothing. */
+/* False for a simulator or a state-space model that has observed nothing. */
 bool model_can_sample(const Model *model, Error *error);
 
 /* Fails if the plugin asks for more than the model's own sizes. */

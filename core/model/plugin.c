@@ -7,13 +7,14 @@
 
 #include "model/crash.h"
 #include "model/search.h"
+#include "model/states.h"
 #include "support/memory.h"
 
 /* Every plugin has the slots up to this one, which were all in the first release. */
 #define LEAST_DESCRIPTOR (offsetof(mlvb_plugin, extension) + sizeof(void (*)(void)))
 #define LEAST_SETTING (offsetof(mlvb_setting, upper) + sizeof(double))
 
-const char *const model_kind_names[] = {"simulator", "latent", "likelihood", NULL};
+const char *const model_kind_names[] = {"simulator", "latent", "likelihood", "states", NULL};
 
 void copy_sized(void *to, size_t size, const void *from, size_t given) {
     memset(to, 0, size);
@@ -101,8 +102,8 @@ static bool check_header(const char *path, const mlvb_plugin *given, Error *erro
                     ".size = sizeof(mlvb_plugin).",
                     path, given->size, LEAST_DESCRIPTOR);
     const uint32_t unknown =
-        given->flags &
-        ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL | MLVB_CLOSED_FORM | MLVB_BULK | MLVB_ORDERED);
+        given->flags & ~(uint32_t)(MLVB_BATCHED | MLVB_SERIAL | MLVB_CLOSED_FORM |
+                                   MLVB_STATE_SPACE | MLVB_BULK | MLVB_ORDERED);
     return !unknown ||
            FAIL(error, STATUS_FAILED,
                 "'%s' sets flags (%#x) that this mlvb does not know. Upgrade mlvb.", path, unknown);
@@ -128,7 +129,7 @@ static const char *missing_slot(const mlvb_plugin *slots) {
         return "create";
     if (slots->setting_count && !slots->settings)
         return "settings";
-    if (slots->log_likelihood || slots->flags & MLVB_BULK)
+    if (slots->log_likelihood || slots->flags & (MLVB_BULK | MLVB_STATE_SPACE))
         return NULL;
     if (!slots->simulate)
         return "simulate";
@@ -192,7 +193,8 @@ static bool take_descriptor(Plugin *plugin, const mlvb_plugin *given, const char
         return false;
     plugin->given = given;
     copy_sized(&plugin->slots, sizeof plugin->slots, given, given->size);
-    return check_slots(plugin, path, error) && copy_settings(plugin, path, error);
+    return check_slots(plugin, path, error) && copy_settings(plugin, path, error) &&
+           (!(given->flags & MLVB_STATE_SPACE) || states_load(plugin, path, error));
 }
 
 static bool load(Plugin *plugin, Error *error) {

@@ -6,7 +6,7 @@
 #include "support/error.h"
 
 /* What the plugin gives towards the likelihood, which decides the estimators that suit it. */
-typedef enum { MODEL_SIMULATOR, MODEL_LATENT, MODEL_CLOSED_FORM } ModelKind;
+typedef enum { MODEL_SIMULATOR, MODEL_LATENT, MODEL_CLOSED_FORM, MODEL_STATES } ModelKind;
 /* As `mlvb new --kind` has them, then NULL. */
 extern const char *const model_kind_names[];
 
@@ -33,6 +33,8 @@ static inline bool plugin_is_bulk(const Plugin *plugin) { return plugin->slots.f
 static inline ModelKind plugin_kind(const Plugin *plugin) {
     if (plugin->slots.flags & MLVB_CLOSED_FORM)
         return MODEL_CLOSED_FORM;
+    if (plugin->slots.flags & MLVB_STATE_SPACE)
+        return MODEL_STATES;
     return plugin->slots.summarize || plugin_is_bulk(plugin) ? MODEL_SIMULATOR : MODEL_LATENT;
 }
 

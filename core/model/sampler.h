@@ -48,6 +48,12 @@ typedef struct {
     uint64_t samples, stream_draws, failures;
 } Tally;
 
+static inline void tally_add(Tally *total, const Tally *part) {
+    total->samples += part->samples;
+    total->stream_draws += part->stream_draws;
+    total->failures += part->failures;
+}
+
 /* What a sampling slot was last called with, for the batch's `same_theta`. */
 typedef struct {
     bool known;

@@ -5,6 +5,7 @@
 
 #include "model/prior.h"
 #include "model/settings.h"
+#include "model/states.h"
 #include "support/memory.h"
 
 #define LEAST_PARAMETER (offsetof(mlvb_parameter, correlation_order) + sizeof(size_t))
@@ -136,6 +137,7 @@ typedef struct {
     const mlvb_parameter *parameter;
     TextList *list;
     const mlvb_column *column;
+    mlvb_series *series;
 } Service;
 
 static void serve(bool (*work)(void *service, Error *error), Service *service) {
@@ -160,6 +162,26 @@ static bool serve_summary(void *context, Error *error) {
     return !error->status;
 }
 
+/* The sums are how `mlvb compare` tells two responses apart, as it does for other kinds. */
+static bool serve_series(void *context, Error *error) {
+    const Service *service = context;
+    Model *model = service->setup->model;
+    if (!states_read(model, service->series, error))
+        return false;
+    const TimeSeries *series = &model->series;
+    double sums[2] = {0, 0};
+    for (size_t row = 0; row < series->rows; row++) {
+        for (size_t c = 0; c < series->columns.count; c++) {
+            const double y = series_y(series, row)[c];
+            sums[0] += isnan(y) ? 0 : y;
+            sums[1] += isnan(y) ? 0 : y * (double)(row + 1);
+        }
+    }
+    add_summary(service->setup, "sum of the response", sums[0]);
+    add_summary(service->setup, "its sum weighted by row number", sums[1]);
+    return !error->status;
+}
+
 static bool serve_message(void *context, Error *error) {
     const Service *service = context;
     text_list_add(service->list, "%s", service->text);
@@ -178,6 +200,14 @@ static void declare(mlvb_setup *services, const mlvb_parameter *parameter) {
 
 static void observe(mlvb_setup *services, const char *name, double value) {
     serve(serve_summary, &(Service){(Setup *)services, name, .value = value});
+}
+
+static int read_series(mlvb_setup *services, mlvb_series *series) {
+    Setup *setup = (Setup *)services;
+    setup->read_data = true;
+    if (!setup->error->status && !setup->found_gaps)
+        serve(serve_series, &(Service){setup, .series = series});
+    return setup->error->status || setup->found_gaps;
 }
 
 static void warn(mlvb_setup *services, const char *message) {
@@ -239,6 +269,7 @@ Setup setup_open(Model *model, const ModelOptions *options, Error *error) {
                                  .column_name = column_name,
                                  .has_prior = has_prior,
                                  .choose = choose,
+                                 .series = read_series,
                                  .closure = model->closure};
     return (Setup){.services = services, .model = model, .error = error, .options = options};
 }

@@ -25,8 +25,11 @@ void describe_fit(const Result *result, Text *text) {
     if (model->made.factors > 1)
         text_printf(text, " with %s %s", digits_count(model->made.factors).text,
                     model_is_simulator(model) ? "data sets" : "likelihood factors");
-    text_printf(text, ", by %s",
-                result->exact ? "VB on the exact likelihood" : methods[used->method]);
+    if (result->filter.guide)
+        text_printf(text, ", by VB on a particle filter");
+    else
+        text_printf(text, ", by %s",
+                    result->exact ? "VB on the exact likelihood" : methods[used->method]);
     if (used->method != METHOD_ABC && used->method != METHOD_LEARNED)
         text_printf(text, " with %s gradients%s", used->gradient == GRADIENT_SF ? "SF" : "RP",
                     used->preset == PRESET_PAPER ? ", as in the paper" : "");
@@ -158,7 +161,9 @@ void describe_figures(const Result *result, bool utf8, TextList *cells) {
         text_list_add(cells, "%s", digits_figure(result->log_evidence, utf8).text);
     if (labelled(cells, "ELBO", result->elbo.value))
         text_list_add(cells, "%s%s", digits_figure(result->elbo, utf8).text,
-                      result->used.method == METHOD_VBIL ? " (biased)" : "");
+                      result->used.method == METHOD_VBIL ? " (biased)"
+                      : result->filter.guide             ? " (a lower bound)"
+                                                         : "");
     if (labelled(cells, "Pareto k", result->pareto_k))
         text_list_add(cells, "%.2f (%s 0.7)", result->pareto_k,
                       result->pareto_k > 0.7 ? "unsound above" : "sound up to");
@@ -171,6 +176,11 @@ void describe_figures(const Result *result, bool utf8, TextList *cells) {
     if (result->learning.parameters) {
         text_list_add(cells, "Learning error");
         text_list_add(cells, "%.2g, as a KL divergence", result->learning.checks.error);
+    }
+    if (result->filter.guide) {
+        text_list_add(cells, "Particles");
+        text_list_add(cells, "%.0f a step and at most %.0f, %s", result->filter.mean_particles,
+                      result->filter.most_particles, result->filter.guide);
     }
     text_list_add(cells, "Seed");
     text_list_add(cells, "%" PRIu64, result->asked.seed);

@@ -31,6 +31,12 @@ static void write_effects(const Result *result, const RunInfo *info, Text *text)
         effects_csv(&result->effects, text);
 }
 
+static void write_states(const Result *result, const RunInfo *info, Text *text) {
+    (void)info;
+    if (result->smoothed.names.count)
+        states_csv(result, text);
+}
+
 static void write_stan(const Result *result, const RunInfo *info, Text *text) {
     (void)info;
     stan_layout_csv(result, text);
@@ -43,7 +49,8 @@ static const struct {
     void (*write)(const Result *result, const RunInfo *info, Text *text);
 } kinds[] = {
     {"result.json", write_json},   {"draws.csv", write_draws},     {"trace.csv", write_trace},
-    {"report.html", write_report}, {"effects.csv", write_effects}, {"stan.csv", write_stan},
+    {"report.html", write_report}, {"effects.csv", write_effects}, {"states.csv", write_states},
+    {"stan.csv", write_stan},
 };
 
 bool result_file(const Result *result, const RunInfo *info, const char *name, Text *text,

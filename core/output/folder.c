@@ -20,9 +20,9 @@ struct Folder {
 static const char lock_name[] = ".mlvb-lock";
 const char FOLDER_CHECKPOINT[] = "checkpoint";
 const char FOLDER_PENDING_CHECKPOINT[] = "checkpoint.new";
-static const char *const result_names[] = {"result.json",      "draws.csv",        "trace.csv",
-                                           "report.html",      "effects.csv",      "stan.csv",
-                                           "calibration.json", "calibration.html", "ranks.csv"};
+static const char *const result_names[] = {
+    "result.json", "draws.csv",  "trace.csv",        "report.html",      "effects.csv",
+    "stan.csv",    "states.csv", "calibration.json", "calibration.html", "ranks.csv"};
 
 static bool unusable(const Folder *folder, Error *error) {
     return FAIL(error, STATUS_USAGE,

@@ -56,6 +56,17 @@ static void trace_area(Text *svg, const Canvas *canvas, const Series *series) {
         text_printf(svg, "V%dz", down(canvas, 0));
 }
 
+static void trace_outline(Text *svg, const Canvas *canvas, const Series *series) {
+    bool drawing = false;
+    for (size_t i = 0; i < series->count; i++) {
+        Point point;
+        if (!locate(canvas, series, i, &point))
+            continue;
+        text_printf(svg, "%c%d %d", drawing ? 'L' : 'M', point.x, point.y);
+        drawing = true;
+    }
+}
+
 /* Each is a stroke of no length, with round ends. */
 static void trace_points(Text *svg, const Canvas *canvas, const Series *series) {
     for (size_t i = 0; i < series->count; i++) {
@@ -101,6 +112,7 @@ void marks_append(Text *svg, const Canvas *canvas, const Series *series) {
     static const Layer layers[][2] = {
         [MARK_LINE] = {{trace_line, 8, 100}},
         [MARK_AREA] = {{trace_area, 0, 18}, {trace_line, 8, 100}},
+        [MARK_OUTLINE] = {{trace_outline, 0, 28}},
         [MARK_POINTS] = {{trace_points, 30, 100}},
         [MARK_CLOUD] = {{trace_points, 13, 65}},
         [MARK_JOINED] = {{trace_line, 8, 100}, {trace_points, 28, 100}},

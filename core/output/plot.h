@@ -28,8 +28,9 @@ typedef struct {
 } Axis;
 
 typedef enum {
-    MARK_LINE, /* broken at each point that is not finite */
-    MARK_AREA, /* a line, filled down to zero */
+    MARK_LINE,    /* broken at each point that is not finite */
+    MARK_AREA,    /* a line, filled down to zero */
+    MARK_OUTLINE, /* a filled polygon */
     MARK_POINTS,
     MARK_CLOUD,      /* small, faint points, for many */
     MARK_JOINED,     /* points on a line */

@@ -50,6 +50,7 @@ void report_html(const Result *result, const char *command, Text *html) {
     append_verdict(result, html);
     append_table(result, html);
     report_marginals(result, html);
+    report_states(result, html);
     report_pairs(result, html);
     report_learning(result, html);
     report_optimiser(result, html);

@@ -10,5 +10,6 @@ void report_html(const Result *result, const char *command, Text *html);
 void report_marginals(const Result *result, Text *html);
 void report_pairs(const Result *result, Text *html);
 void report_predictive(const Result *result, Text *html);
+void report_states(const Result *result, Text *html);
 void report_learning(const Result *result, Text *html);
 void report_optimiser(const Result *result, Text *html);

@@ -223,7 +223,22 @@ static json_t *settings_json(const Result *result, const RunInfo *info) {
         json_object_update_new(settings,
                                json_pack("{ss si sf si ss}", "gradient", "none", "m0", 0, "alpha",
                                          0.0, "outer_samples", 0, "step", "none"));
+    if (result->filter.guide) /* likewise */
+        json_object_update_new(settings,
+                               json_pack("{sI sf}", "m0", (json_int_t)used->m0, "alpha", 0.0));
     return settings;
+}
+
+static json_t *filter_json(const Filtering *filter) {
+    if (!filter->guide)
+        return json_null();
+    const Member members[] = {
+        {"guide", json_string(filter->guide)},
+        {"mean_particles", json_figure(filter->mean_particles)},
+        {"most_particles", json_whole((uint64_t)filter->most_particles)},
+        {"variance", json_figure(filter->variance)},
+    };
+    return OBJECT(members);
 }
 
 json_t *result_json(const Result *result, const RunInfo *info) {
@@ -252,6 +267,7 @@ json_t *result_json(const Result *result, const RunInfo *info) {
         {"observed", observed_json(result->model)},
         {"kernel", kernel_json(result)},
         {"learned", learning_json(result)},
+        {"filter", filter_json(&result->filter)},
         {"cost", OBJECT(cost)},
         {"warnings", json_texts(&result->warnings)},
         {"notes", json_texts(&result->notes)},

@@ -136,8 +136,8 @@ static void append_swatch(Text *svg, Style style, int left, int top) {
     Series series = {style, 2, x, y};
     if (style.mark == MARK_AREA)
         y[0] = y[1] = 0.85;
-    if (style.mark == MARK_BAND)
-        y[0] = 0, y[1] = 1;
+    if (style.mark == MARK_BAND || style.mark == MARK_OUTLINE)
+        y[0] = 0, y[1] = 1, series.style.mark = MARK_BAND;
     if (style.mark == MARK_JOINED)
         x[0] = 0.15, x[1] = 0.85;
     if (style.mark == MARK_POINTS || style.mark == MARK_CLOUD || style.mark == MARK_BARS ||

@@ -87,6 +87,34 @@ void effects_csv(const Effects *effects, Text *text) {
     }
 }
 
+static void append_place(Text *text, const Model *model, size_t row) {
+    const TimeSeries *series = &model->series;
+    text_printf(text, "%zu,", row + 1);
+    if (series->labels) {
+        csv_append_name(text, series->labels->levels[(size_t)series->labels->values[row]]);
+        text_append(text, ",", 1);
+    }
+    if (series->times.unit)
+        csv_append_name(text, table_cell(model->table, row, series->time_column));
+    else
+        csv_append_number(text, series->times.values[row]);
+    text_append(text, ",", 1);
+}
+
+void states_csv(const Result *result, Text *text) {
+    const TimeSeries *series = &result->model->series;
+    const TextList *names = &result->smoothed.names;
+    text_printf(text, "row,%stime,state,mean,sd,q05,q50,q95\n", series->labels ? "series," : "");
+    for (size_t i = 0; i < series->rows * names->count; i++) {
+        const Marginal *m = &result->smoothed.marginals[i];
+        const double values[] = {m->mean, m->sd, m->q05, m->q50, m->q95};
+        append_place(text, result->model, i / names->count);
+        csv_append_name(text, names->items[i % names->count]);
+        text_append(text, ",", 1);
+        append_row(text, values, COUNT_OF(values));
+    }
+}
+
 void stan_layout_csv(const Result *result, Text *text) {
     const Space *space = &result->model->space;
     text_printf(text,

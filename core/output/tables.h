@@ -6,5 +6,6 @@
 void draws_csv(const Result *result, Text *text);
 void trace_csv(const Result *result, Text *text);
 void effects_csv(const Effects *effects, Text *text);
+void states_csv(const Result *result, Text *text);
 /* The draws as CmdStan's variational method writes them. */
 void stan_layout_csv(const Result *result, Text *text);

@@ -29,6 +29,8 @@ void result_free(Result *result) {
     text_list_free(&result->effects.groups);
     text_list_free(&result->effects.groupings);
     text_list_free(&result->notes);
+    text_list_free(&result->smoothed.names);
+    free(result->smoothed.marginals);
     free(result->learning.rounds);
     free(result->learning.parameters);
     gaussian_free(&result->q);

@@ -34,6 +34,19 @@ typedef struct {
     double *mean, *sd;
 } Effects;
 
+/* The posterior of a state-space model's states, and of new observations given them. */
+typedef struct {
+    TextList names;
+    Marginal *marginals; /* [row][name] */
+} Smoothed;
+
+/* How a particle filter ran. */
+typedef struct {
+    const char *guide; /* NULL if there was none */
+    double mean_particles, most_particles;
+    double variance; /* of the log-likelihood, at the posterior's draws */
+} Filtering;
+
 typedef struct {
     const Model *model;
     FitSettings asked; /* what repeats the run */
@@ -73,7 +86,9 @@ typedef struct {
     size_t trace_count, level_count;
     TraceRow *trace;
     LevelMoments *levels;
-    Effects effects; /* empty unless they were asked for and the plugin has them */
+    Effects effects;   /* empty unless they were asked for and the plugin has them */
+    Smoothed smoothed; /* likewise */
+    Filtering filter;
     Learning learning;
 
     uint64_t iterations, inner_samples, failures;

@@ -27,6 +27,12 @@ static bool check_plugin(const FitSettings *s, const Model *model, Error *error)
                     "%s is not a simulator, so it has no kernel. Leave out --bandwidth, "
                     "--widening and --kernel-from.",
                     name);
+    if (model_has_states(model) &&
+        (s->gradient == GRADIENT_RP || s->alpha > 0 || s->target_variance > 0))
+        return FAIL(error, STATUS_USAGE,
+                    "%s is a state-space model, and its particle filter has no gradient or levels. "
+                    "Leave out --gradient rp, --alpha and --target-variance.",
+                    name);
     if (s->gradient == GRADIENT_RP && space_has_integers(&model->space))
         return FAIL(error, STATUS_USAGE,
                     "--gradient rp needs gradients, and an integer parameter has none. Use "

@@ -205,6 +205,11 @@ bool levels_study(const Model *model, const FitSettings *settings, const FitLimi
                           .q = gaussian_create(model->space.count),
                           .repeats = plan->repeats,
                           .level_count = plan->deepest + 1};
+    if (model_has_states(model))
+        return FAIL(error, STATUS_USAGE,
+                    "%s is a state-space model, and its particle filter has no levels. A fit "
+                    "reports the filter's particles and variance.",
+                    model->plugin->slots.name);
     Fit *fit = fit_create(model, settings, METHOD_MLMC, limits, error);
     const bool ok = fit && study_fit(fit, plan, study, error);
     fit_free(fit);

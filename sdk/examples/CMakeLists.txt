@@ -10,6 +10,7 @@ endif()
 
 mlvb_add_plugin(ma2 SOURCES ma2/ma2.c)
 mlvb_add_plugin(lotka_volterra SOURCES lotka_volterra/lotka_volterra.c)
+mlvb_add_plugin(epidemic SOURCES epidemic/epidemic.c)
 mlvb_add_plugin(frailty VECTOR_SOURCES frailty/frailty.c)
 
 mlvb_add_plugin(noisy_line SOURCES noisy_line/noisy_line.cpp)

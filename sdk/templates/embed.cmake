@@ -3,7 +3,7 @@
 set(arrays "")
 foreach(template Makefile.in CMakeLists.txt.in README.md.in
     simulator/model.c simulator/data.csv latent/model.c latent/data.csv
-    likelihood/model.c likelihood/data.csv)
+    likelihood/model.c likelihood/data.csv states/model.c states/data.csv)
   set(path ${CMAKE_CURRENT_LIST_DIR}/${template})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
   file(READ ${path} bytes HEX)

@@ -10,6 +10,7 @@ from pathlib import Path
 from models import GANDK_SUMMARIES, logistic_data, logistic_reference, numpy_rejection
 from runs import (BUILD, ROOT, fit, heading, megabytes, note, on_ranks, output_of, peer, show,
                   side_by_side)
+from states import states
 
 SIX_CITY = ROOT / "tests/data/sixcity.csv"
 SIX_CITY_FORMULA = "resp ~ age + smoke + (1 | id)"
@@ -151,7 +152,7 @@ def cluster() -> None:
 
 
 PARTS = {part.__name__: part for part in
-         (sixcity, logistic, gandk, vectors, threads, scale, wide, slow, cluster, stan)}
+         (sixcity, logistic, gandk, vectors, threads, scale, wide, slow, cluster, stan, states)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

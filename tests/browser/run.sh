@@ -44,6 +44,7 @@ fit four 0 "${wheeze[@]}" --prior 'b=normal(0,7.07107)' --prior 'sd=gamma(1,0.1)
 fit simulator 0 gandk --data "$data/dax.csv"
 # shellcheck disable=SC2016 # the backquotes are the formula's
 fit twenty 0 glmm --data twenty.csv --set 'formula=y ~ `<b>t</b>` + (1 | id)' --set family=poisson
+fit states 0 local_level --data "$data/nile.csv"
 fit stopped 3 "${wheeze[@]}" --max-samples 100000
 
 cp "$here/inspect.html" .
@@ -51,7 +52,7 @@ verdicts=$(browse --virtual-time-budget=20000 --dump-dom "file://$PWD/inspect.ht
     sed -n 's/^\(ok\|FAILED\|done\)/&/p')
 echo "$verdicts"
 if (($#)); then
-    for run in one four simulator twenty stopped; do
+    for run in one four simulator twenty states stopped; do
         browse --window-size=1120,2400 --screenshot="$run.png" "file://$PWD/$run/report.html"
     done
 fi

@@ -20,6 +20,19 @@ static double terrain(const double *theta) {
     return 2 * log(10) - far / (2 * 0.09) + dot(theta, theta, 2) / (2 * 9);
 }
 
+/* Four zeros from an autoregression that starts around 1, by the Kalman filter. */
+static double autoregression(const double *theta) {
+    const double rho = theta[0], shock = theta[1] * theta[1], noise = theta[2] * theta[2];
+    double mean = 1, variance = shock, sum = 0;
+    for (size_t t = 0; t < 4; t++) {
+        const double total = variance + noise;
+        sum -= (log(2 * M_PI * total) + mean * mean / total) / 2;
+        mean *= rho * noise / total;
+        variance = rho * rho * variance * noise / total + shock;
+    }
+    return sum;
+}
+
 static const struct {
     const char *arguments;
     double (*log_likelihood)(const double *theta);
@@ -29,6 +42,7 @@ static const struct {
     {TOY " --method vbsl --inner-samples 16", toy_alone},
     {TEST_PLUGIN("terrain"), terrain},
     {TEST_PLUGIN("noisy_terrain"), terrain},
+    {TEST_PLUGIN("linear") " --set noise=uniforms --data " DATA_DIR "/toy.csv", autoregression},
     {TOY " --simulations 300", toy_alone},
 };
 

@@ -2,7 +2,7 @@
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_library(long_runs STATIC runs.c)
 target_link_libraries(long_runs PUBLIC test_common)
-add_dependencies(long_runs mlvb gaussian glmm)
+add_dependencies(long_runs mlvb gaussian glmm ricker)
 
 set(kinds scalar batched serial)
 set(flags 0 MLVB_BATCHED MLVB_SERIAL)

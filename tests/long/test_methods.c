@@ -15,6 +15,7 @@ static const struct {
      "locate freeze tune search average evaluate retune correct "},
     {TOY " --bandwidth 0.1", "locate correct "},
     {HERDS, "search tune average correct "},
+    {"ricker --data " DATA_DIR "/ricker.csv", "search tune correct "},
     {HERDS " --starts 2", "correct "},
     {PAPER " --gradient sf", "ascend "},
     {PAPER " --step adam", "ascend "},

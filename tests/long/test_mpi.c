@@ -49,6 +49,14 @@ START_TEST(ranks_learn_the_same_likelihood) {
     assert_same_results("alone", "run");
 }
 
+START_TEST(ranks_filter_the_same_particles) {
+    const char *model = "ricker --data " DATA_DIR "/ricker.csv --seed 4 --draws 400";
+    expect(0, "", shell("mlvb fit %s --out alone", model));
+    expect(0, "", shell(BRISK " -n 2 mlvb-mpi fit %s --out run", model));
+    assert_same_results("alone", "run");
+    expect(0, "", shell("cmp alone/states.csv run/states.csv"));
+}
+
 /* Standard input reaches rank 0 alone, and one rank alone is told to stop. */
 START_TEST(a_stopped_job_prints_all_and_resumes_on_other_ranks) {
 #define PIPED                                                                                      \
@@ -110,6 +118,7 @@ void add_tests(TCase *tests) {
         return;
     keep_to_this_machine();
     tcase_add_loop_test(tests, ranks_and_threads_give_the_same_digits, 1, 4);
+    tcase_add_test(tests, ranks_filter_the_same_particles);
     tcase_add_test(tests, ranks_learn_the_same_likelihood);
     tcase_add_test(tests, a_stopped_job_prints_all_and_resumes_on_other_ranks);
     tcase_add_test(tests, a_serial_plugin_is_shared_among_ranks_and_a_crash_ends_them_all);

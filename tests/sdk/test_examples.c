@@ -211,8 +211,18 @@ START_TEST(lotka_volterra_matches_rejection_and_the_rates_behind_its_data) {
     }
 }
 
+START_TEST(epidemic_finds_the_values_behind_its_data) {
+    const json_t *result = fit("epidemic", "--draws 400");
+    const double truth[] = {2.2, 0.3, 0.4};
+    for (size_t j = 0; j < COUNT_OF(truth); j++) {
+        assert_near(estimate(result, j, "mean"), truth[j], 3 * estimate(result, j, "sd"));
+        ck_assert_double_lt(estimate(result, j, "sd"), truth[j] / 3);
+    }
+}
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, noisy_line_matches_its_closed_form);
+    tcase_add_test(tests, epidemic_finds_the_values_behind_its_data);
     tcase_add_test(tests, frailty_matches_quadrature);
     tcase_add_test(tests, frailty_is_the_same_without_vectors);
     tcase_add_test(tests, ma2_matches_bartletts_approximation);

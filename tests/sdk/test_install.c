@@ -54,7 +54,7 @@ START_TEST(the_library_example_builds_against_a_moved_prefix) {
                            ">log && cmake --build build >log && build/main")));
 }
 
-static const char *const shipped[] = {"gaussian", "gandk", "glmm"};
+static const char *const shipped[] = {"gaussian", "gandk", "glmm", "ricker"};
 
 START_TEST(a_shipped_plugin_builds_alone) {
     install_and_move();
@@ -87,8 +87,9 @@ START_TEST(the_man_page_and_completion_follow_the_help) {
         "  [[ $page == *\"fB$option\"* && \"$offered \" == *\"$option \"* ]] || exit\n"
         "done\n"
         "offer c; offer fit ga; offer new m --kind ''; offer check x.so --da\n");
-    ck_assert_str_eq(must(shell(MOVED "bash compare.bash")),
-                     "check calibrate compare\ngandk gaussian\nsimulator latent\n--data\n");
+    ck_assert_str_eq(
+        must(shell(MOVED "bash compare.bash")),
+        "check calibrate compare\ngandk gaussian\nsimulator latent likelihood states\n--data\n");
 }
 
 START_TEST(the_package_works_and_does_not_need_mpi) {

@@ -25,6 +25,17 @@ START_TEST(a_new_model_works_as_it_is) {
     assert_near(number_at(fit, "parameters.1.mean"), kinds[_i].sigma, 3 * kinds[_i].error);
 }
 
+START_TEST(a_new_state_space_model_is_short_and_works_as_it_is) {
+    const Outcome made = shell("mlvb new m --kind states && cd m && make &&"
+                               "mlvb check ./m.so --data data.csv");
+    ck_assert_msg(made.status == 0 && !*made.err, "%.1500s%.1500s", made.out, made.err);
+    const Outcome lines = shell("gcc -fpreprocessed -dD -E m/m.c | grep -v '^# ' | grep -c .");
+    ck_assert_int_le(strtol(lines.out, NULL, 10), 40);
+    const json_t *fit = shell_json(0, "mlvb fit m/m.so --data m/data.csv --seed 1 --json");
+    assert_near(number_at(fit, "parameters.0.mean"), 1.5, 3 * number_at(fit, "parameters.0.sd"));
+    assert_near(number_at(fit, "parameters.2.mean"), 0.3, 3 * number_at(fit, "parameters.2.sd"));
+}
+
 START_TEST(the_simulator_template_is_short) {
     const Outcome lines = shell(
         "mlvb new m >/dev/null && gcc -fpreprocessed -dD -E m/m.c | grep -v '^# ' | grep -c .");
@@ -64,6 +75,7 @@ START_TEST(the_tutorial_runs) {
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_new_model_works_as_it_is, 0, COUNT_OF(kinds));
+    tcase_add_test(tests, a_new_state_space_model_is_short_and_works_as_it_is);
     tcase_add_test(tests, the_simulator_template_is_short);
     tcase_add_test(tests, nothing_is_overwritten);
     tcase_add_test(tests, odd_names_are_refused);

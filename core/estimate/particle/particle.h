@@ -1,0 +1,61 @@
+/* The estimator for state-space models: a particle filter. Its likelihood is unbiased. Its log is
+ * too low by about half its variance, so the ELBO is only a bound. */
+#pragma once
+
+#include "estimate/estimator.h"
+#include "estimate/particle/allocation.h"
+#include "estimate/particle/guide.h"
+
+extern const EstimatorType particle_estimator;
+
+/* The rest is what its parts share. */
+
+typedef struct {
+    Estimator base;
+    Filter **filters; /* of each thread, made on first use */
+
+    /* The guide is chosen again only when the fit has moved out of reach of where it was chosen. */
+    Guide guide;
+    bool has_guide;
+    double *asked_at, *guided_at; /* thetas; NAN at first */
+    double *reach;                /* on the unconstrained scale; 0 until the first tuning */
+    bool twist_refused;           /* by the audit */
+
+    /* Until it is tuned, every step has the guide's first particles, raised by `search_rungs`. */
+    Allocation allocation;
+    bool tuned;
+    uint64_t search_rungs;
+    Allocation trial; /* while `tuning` */
+    bool tuning;
+} ParticleEstimator;
+
+static inline const Model *particle_model(const ParticleEstimator *self) {
+    return self->base.pool->likelihood.model;
+}
+
+Filter *particle_filter(ParticleEstimator *self, size_t thread);
+
+/* Free its particles with particle_plan_free. */
+FilterPlan particle_plan(const ParticleEstimator *self, const Allocation *allocation);
+void particle_plan_free(FilterPlan *plan);
+
+/* One task runs the filter on all its lanes once. */
+typedef bool (*FilterTask)(void *context, size_t task, Filter *filter, Error *error);
+bool particle_run(ParticleEstimator *self, Job job, FilterTask task, double samples, Error *error);
+
+/* The noise of the log estimate, from LANES runs at each of some thetas. The worst quarter of them
+ * are left out, as too far out for any number of particles. */
+typedef struct {
+    double variance;
+    double *by_step; /* free it */
+} Noise;
+bool particle_measure(ParticleEstimator *self, const Allocation *allocation, const Request *request,
+                      Noise *noise, Error *error);
+
+/* Chooses the guide at theta, on every rank alike. Like any adaptation, it is not counted. */
+bool particle_guide(ParticleEstimator *self, const double *theta, bool may_twist, Error *error);
+
+bool particle_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tuning *outcome,
+                   Error *error);
+bool particle_examine(Estimator *estimator, Key key, bool with_latents, Result *result,
+                      Error *error);

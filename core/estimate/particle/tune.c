@@ -1,0 +1,158 @@
+/* Choosing each step's particles from measured variance. Each tuning starts from few, so that an
+ * early one, far from the posterior, does not set the price of the rest. */
+#include "estimate/particle/noise.h"
+#include "estimate/particle/particle.h"
+#include "estimate/worker.h"
+#include "support/matrix.h"
+#include "support/memory.h"
+
+/* A variance v in the log costs a factor e^v in effective size. Where v falls as 1 / N^2, the least
+ * cost for each effective draw is at v = 1/2. */
+static const double TARGET_VARIANCE = 0.5;
+/* Noise that the optimiser would take for ever to average away. */
+static const double HOPELESS_VARIANCE = 20;
+/* The mean particles of a step may always reach the first, and the second while an estimate takes
+ * less than MOST_SECONDS. A fit takes thousands of estimates. */
+enum { AFFORDABLE_PARTICLES = 256, MOST_MEAN_PARTICLES = 2048 };
+static const double MOST_SECONDS = 0.01;
+/* A rise by this factor changes the noise so much that the search is worth repeating. */
+static const double LARGE_RISE = 4;
+enum { LEAST_TWISTED = 2, LEAST_UNTWISTED = 16 };
+/* A guide serves while the fit's centre stays within this many sds. */
+static const double REACH = 1;
+
+typedef struct {
+    const Request *request;
+    FilterPlan plan;
+    uint32_t *draws;
+    double *results; /* for each theta: the variance of the estimate, then that of each step */
+} Measuring;
+
+static void watch_noise(void *context, const Filter *filter, size_t t, const double *so_far) {
+    (void)filter;
+    step_noise_add(context, t, so_far);
+}
+
+static bool measure_one(void *context, size_t task, Filter *filter, Error *error) {
+    const Measuring *work = context;
+    const Model *model = filter->stepper->model;
+    const double *theta = work->request->theta + work->draws[task] * model->space.count;
+    double *results = work->results + task * (1 + model->series.count);
+    for (size_t lane = 0; lane < LANES; lane++)
+        stepper_take(filter->stepper, lane, theta,
+                     key_child(work->request->key, task * LANES + lane));
+    StepNoise noise = {.variance = results + 1};
+    if (!filter_run(filter, &work->plan, &(Watcher){watch_noise, &noise}, error))
+        return false;
+    const Moments moments = lanes_moments(filter->log_likelihood);
+    results[0] = moments_variance(&moments);
+    return true;
+}
+
+/* Leaving out the worst quarter lowers a mean of variances on 7 degrees of freedom by a fifth. */
+static Noise summarise(const double *results, size_t count, size_t steps) {
+    static const double KEPT = 0.75, SHORTFALL = 0.77;
+    Noise noise = {0, NEW(double, steps)};
+    double *variances = NEW(double, count);
+    for (size_t i = 0; i < count; i++)
+        variances[i] = results[i * (1 + steps)];
+    size_t *order = sorting_order(variances, count);
+    const size_t kept = (size_t)ceil(KEPT * (double)count);
+    for (size_t i = 0; i < kept; i++) {
+        const double *row = results + order[i] * (1 + steps);
+        noise.variance += row[0] / (SHORTFALL * (double)kept);
+        add_scaled(noise.by_step, 1 / (double)kept, row + 1, steps);
+    }
+    free(order);
+    free(variances);
+    return noise;
+}
+
+bool particle_measure(ParticleEstimator *self, const Allocation *allocation, const Request *request,
+                      Noise *noise, Error *error) {
+    const Model *model = particle_model(self);
+    const size_t width = 1 + model->series.count;
+    size_t count = 0;
+    Measuring work = {request, particle_plan(self, allocation), request_draws(request, &count),
+                      NULL};
+    work.results = NEW(double, count *width);
+    const Job job = {.tasks = count,
+                     .context = &work,
+                     .results = work.results,
+                     .result_bytes = count * width * sizeof(double)};
+    const double samples = (double)(count * LANES) * filter_samples(model, &work.plan);
+    const bool ok = particle_run(self, job, measure_one, samples, error);
+    *noise = ok ? summarise(work.results, count, model->series.count) : (Noise){0};
+    free(work.results);
+    free(work.draws);
+    particle_plan_free(&work.plan);
+    return ok;
+}
+
+static double most_particles(const ParticleEstimator *self, const Pilot *pilot) {
+    const double each = 1e-9 * self->base.pool->sample_cost * (double)self->allocation.steps;
+    const double most = fmin(fmax(MOST_SECONDS / each, AFFORDABLE_PARTICLES), MOST_MEAN_PARTICLES);
+    if (!pilot->provisional)
+        return most;
+    return fmin(most, LARGE_RISE * fmax(allocation_mean(&self->allocation), LEAST_UNTWISTED));
+}
+
+static void copy_allocation(Allocation *to, const Allocation *from) {
+    memcpy(to->rungs, from->rungs, from->steps);
+}
+
+/* Only twisting can hide a mode of the states, and only the weights need the likelihood exact. */
+static bool audit(ParticleEstimator *self, Key key, bool *sound, Error *error) {
+    *sound = true;
+    if (self->guide.kind != GUIDE_TWIST)
+        return true;
+    guide_audit(&self->guide, particle_filter(self, 0), self->guided_at, key, sound, error);
+    return cluster_agree(self->base.pool->team.cluster, error) &&
+           (*sound || particle_guide(self, self->guided_at, false, error));
+}
+
+static Tuning finish(ParticleEstimator *self, const Noise *noise, bool capped) {
+    const double rise = allocation_mean(&self->trial) / allocation_mean(&self->allocation);
+    copy_allocation(&self->allocation, &self->trial);
+    self->tuned = true;
+    self->tuning = false;
+    if (rise >= LARGE_RISE)
+        return TUNING_RAISED;
+    return capped && noise->variance > HOPELESS_VARIANCE ? TUNING_HOPELESS : TUNING_DONE;
+}
+
+bool particle_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tuning *outcome,
+                   Error *error) {
+    ParticleEstimator *self = (ParticleEstimator *)estimator;
+    *outcome = TUNING_CONTINUES;
+    if (purpose == FOR_WEIGHTS && !self->tuning) {
+        bool sound = true;
+        if (!audit(self, key_child(pilot->key, SIZE_MAX - 1), &sound, error))
+            return false;
+        self->twist_refused |= !sound;
+        if (!sound)
+            return true;
+    }
+    Noise noise = {0};
+    if (estimator->settings->m0 || estimator->settings->inner_samples) {
+        *outcome = TUNING_DONE;
+    } else {
+        const size_t least = self->guide.kind == GUIDE_TWIST ? LEAST_TWISTED : LEAST_UNTWISTED;
+        if (!self->tuning)
+            allocation_level(&self->trial, rung_for(least));
+        const Request request = draws_request(pilot->draws, pilot->key);
+        if (!particle_measure(self, &self->trial, &request, &noise, error))
+            return false;
+        self->tuning = true;
+        const double room = most_particles(self, pilot) / allocation_mean(&self->trial);
+        if (noise.variance <= TARGET_VARIANCE || room <= 1)
+            *outcome = finish(self, &noise, room <= 1 && !pilot->provisional);
+        else
+            allocation_grow(&self->trial, noise.by_step,
+                            fmin(noise.variance / TARGET_VARIANCE, room));
+    }
+    for (size_t j = 0; j < pilot->q->p; j++)
+        self->reach[j] = REACH * gaussian_sd(pilot->q, j);
+    free(noise.by_step);
+    return true;
+}
