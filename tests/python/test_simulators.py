@@ -160,6 +160,13 @@ class Stops(Case):
             with self.assertRaisesRegex(mlvb.UsageError, "other data"):
                 mlvb.fit(mlvb.Simulator(counting, PRIORS, [0, 0], vectorized=False), **arguments)
 
+    def test_a_stop_among_several_data_sets_changes_no_digit(self):
+        def fit(simulate):
+            return mlvb.fit(mlvb.Simulator(simulate, PRIORS, [OBSERVED] * 2, independent=True,
+                                           vectorized=False), **QUICK)
+        self.assertRaises(mlvb.SimulatorError, fit, Counting(20, divide_by_zero))  # in the second
+        self.assert_same(mlvb.resume(), fit(noisy))
+
     def test_a_time_budget_stops_a_slow_batch(self):
         def slow(theta, rng):
             calls.append(time.sleep(0.05))
