@@ -1,6 +1,7 @@
 #include "api/option_table.h"
 
 #include "api/options.h"
+#include "density/mixture.h"
 #include "support/machine.h"
 
 static const char *const outer_names[] = {"auto", "mc", "rqmc", NULL};
@@ -69,8 +70,11 @@ const Option option_table[] = {
     COUNT("iterations", "T", GROUP_METHOD, fit.iterations, 1, 1e7, "take exactly T steps"),
     COUNT("draws", "N", GROUP_METHOD, fit.draws, 2, 1e7,
           "posterior draws, and the effective size to aim at"),
+    {"components", "K|auto", GROUP_METHOD, VALUE_COUNT_OR_AUTO, AT(fit.components),
+     "Gaussians in the variational mixture; 1 is the paper's family (auto)", NULL, 1,
+     MOST_COMPONENTS},
     COUNT("starts", "K", GROUP_METHOD, fit.starts, 1, 1000,
-          "start K times, to look for several modes"),
+          "fit in full from K starts, to look harder for other modes"),
     CHOICE("step", GROUP_METHOD, fit.step, step_names, "the step rule; decay is A / (t + B)"),
     NUMBER("step-size", "A", GROUP_METHOD, fit.step_size, 0, 1e6,
            "of decay (1), adam (0.05) and adagrad (0.2)"),

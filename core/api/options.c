@@ -22,11 +22,13 @@ static bool read_choice(const Option *option, const char *value, int *choice, Er
 
 static bool read_count(const Option *option, const char *value, size_t *count, Error *error) {
     double number = 0;
-    if (!parse_number(value, &number) || number != floor(number) || number < option->least ||
-        number > option->most)
-        return FAIL(error, STATUS_USAGE, "--%s takes a whole number from %.0f to %.0f, not '%s'.",
-                    option->name, option->least, option->most, value);
-    *count = (size_t)number;
+    const bool takes_auto = option->kind == VALUE_COUNT_OR_AUTO;
+    const bool in_range = parse_number(value, &number) && number == floor(number) &&
+                          number >= option->least && number <= option->most;
+    if (!in_range && !(takes_auto && strcmp(value, "auto") == 0))
+        return FAIL(error, STATUS_USAGE, "--%s takes a whole number from %.0f to %.0f%s, not '%s'.",
+                    option->name, option->least, option->most, takes_auto ? " or auto" : "", value);
+    *count = in_range ? (size_t)number : 0;
     return true;
 }
 
@@ -98,6 +100,7 @@ static bool store(Options *options, const Option *option, const char *value, Err
     case VALUE_CHOICE:
         return read_choice(option, value, field, error);
     case VALUE_COUNT:
+    case VALUE_COUNT_OR_AUTO:
         return read_count(option, value, field, error);
     case VALUE_SEED:
         options->seed_given |= read_seed(value, field, error);

@@ -40,6 +40,13 @@ void mixture_normalise(Mixture *mixture) {
     scale_by(mixture->weights, 1 / sum, mixture->count);
 }
 
+const Gaussian *mixture_heaviest(const Mixture *mixture) {
+    size_t heaviest = 0;
+    for (size_t k = 1; k < mixture->count; k++)
+        heaviest = mixture->weights[k] > mixture->weights[heaviest] ? k : heaviest;
+    return &mixture->components[heaviest];
+}
+
 void mixture_remove(Mixture *mixture, size_t k) {
     gaussian_free(&mixture->components[k]);
     for (mixture->count--; k < mixture->count; k++) {

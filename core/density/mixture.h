@@ -15,6 +15,10 @@ typedef struct {
 } Mixture;
 
 Mixture mixture_of(const Gaussian *only);
+/* The same over the Gaussian's own memory, not to be freed. */
+static inline Mixture mixture_view(const Gaussian *only) {
+    return (Mixture){.count = 1, .weights = {1}, .components = {*only}};
+}
 Mixture mixture_clone(const Mixture *mixture);
 void mixture_free(Mixture *mixture);
 /* Frees `to`, which takes over what `from` has. */
@@ -26,6 +30,7 @@ static inline size_t mixture_dimension(const Mixture *mixture) { return mixture-
 void mixture_add(Mixture *mixture, double weight, const Gaussian *component);
 void mixture_remove(Mixture *mixture, size_t k);
 void mixture_normalise(Mixture *mixture);
+const Gaussian *mixture_heaviest(const Mixture *mixture);
 
 /* How many standard normals make one draw: at most p + MOST_DEGREES_OF_FREEDOM + 1. With several
  * components the first picks one, so quasi-random normals stratify them. */

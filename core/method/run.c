@@ -77,6 +77,7 @@ void run_visit(Run *run, Archive *archive) {
     archive_leave(archive);
     if (archive->in) {
         run->pool->tally = run->spent.tally;
+        run->samples_at_birth = run->spent.tally.samples;
         run->adapted = false;
     }
 }
@@ -128,14 +129,25 @@ void run_move_anchor(Run *run, const double *eta) {
     run->adapted = false;
 }
 
-bool run_adapt(Run *run, Error *error) {
+bool run_adapt_to(Run *run, const double *eta, Error *error) {
     Estimator *estimator = run->estimator;
-    if (run->adapted || !estimator->type->adapt)
+    if (!estimator->type->adapt)
         return true;
     double theta[MAX_PARAMETERS];
-    space_constrain(&run->model->space, run->anchor, theta);
-    run->adapted = estimator->type->adapt(estimator, theta, error);
+    space_constrain(&run->model->space, eta, theta);
+    return estimator->type->adapt(estimator, theta, error);
+}
+
+bool run_adapt(Run *run, Error *error) {
+    run->adapted = run->adapted || run_adapt_to(run, run->anchor, error);
     return run->adapted;
+}
+
+double run_forecast_seconds(const Run *run, double samples) {
+    const double so_far = (double)(run->pool->tally.samples - run->samples_at_birth);
+    const double each =
+        so_far > 0 ? (machine_seconds() - run->born) / so_far : 1e-9 * run->pool->sample_cost;
+    return samples * each;
 }
 
 Spent run_spent(const Run *run) {

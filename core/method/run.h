@@ -28,6 +28,7 @@ typedef struct {
     Estimator *estimator;
     Points outer; /* for the draws of the parameters */
     double born;  /* on the clock; for messages only */
+    uint64_t samples_at_birth;
 
     uint64_t step;
     Spent spent; /* by the steps that were completed */
@@ -57,7 +58,8 @@ typedef enum {
     KEY_PRIOR_MOMENTS = 100,
     KEY_START = 101,
     KEY_BLUR = 102,
-    KEY_CORRECTION = 103
+    KEY_CORRECTION = 103,
+    KEY_SCOUTS = 120
 } KeyUse;
 
 Key run_step_key(const Run *run);
@@ -76,6 +78,12 @@ bool run_tune(Run *run, Purpose purpose, const Gaussian *q, bool provisional, Tu
 /* Has the estimator adapt to this eta, from the next step on. */
 void run_move_anchor(Run *run, const double *eta);
 bool run_adapt(Run *run, Error *error);
+/* Adapts to another eta at once, for a stage that does so before each of its estimates. Move the
+ * anchor when such a stage ends. */
+bool run_adapt_to(Run *run, const double *eta, Error *error);
+
+/* How long so many more samples would take, at the pace so far. For messages only. */
+double run_forecast_seconds(const Run *run, double samples);
 
 /* ---- Effort. It is reckoned in nominal seconds, so that no choice depends on the clock. ---- */
 

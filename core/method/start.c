@@ -12,6 +12,9 @@ static const double NORMAL_QUARTILE_RANGE = 1.349;
 /* A later start is this share as wide, so that it stays in the basin where its draw fell. */
 static const double LATER_WIDTH = 0.1;
 
+/* In the prior's sds. Beyond that a model may be slow, or fail. */
+static const double FARTHEST_SCOUT = 2.5;
+
 static bool is_bounded(const Parameter *parameter) {
     return *parameter_scale_name(parameter) != '\0';
 }
@@ -74,15 +77,13 @@ static void choose_start(const Run *run, Start start, size_t j, double *mean, do
         *sd = settings->start_sd[j];
 }
 
-static void move_to_prior_draw(const Run *run, Gaussian *q) {
+static void move_to_prior_draw(const Run *run, Stream stream, Gaussian *q) {
     const Space *space = &run->model->space;
     double theta[MAX_PARAMETERS];
     double eta[MAX_PARAMETERS];
-    Stream stream = stream_open(run_key(run, KEY_START), 0);
     prior_draw(space, &stream, theta);
     if (space_unconstrain(space, theta, eta))
         copy_doubles(q->mean, eta, space->count);
-    gaussian_scale(q, LATER_WIDTH);
 }
 
 void start_place(const Run *run, Start start, Gaussian *q) {
@@ -97,6 +98,31 @@ void start_place(const Run *run, Start start, Gaussian *q) {
         q->cholesky[j * p + j] = sd[j];
     }
     free(sd);
-    if (start.index > 0)
-        move_to_prior_draw(run, q);
+    if (start.index == 0)
+        return;
+    move_to_prior_draw(run, stream_open(run_key(run, KEY_START), 0), q);
+    gaussian_scale(q, LATER_WIDTH);
+}
+
+/* Sobol points leave no half or quarter of a prior without its share of the scouts. A joint prior
+ * can only be drawn from, or failing that guessed at. */
+void start_place_scout(const Run *run, Key key, size_t index, Gaussian *q) {
+    const size_t p = q->p;
+    const Space *space = &run->model->space;
+    const bool drawn = space->joint && space->joint->draw_prior;
+    double z[MAX_PARAMETERS];
+    double sd[MAX_PARAMETERS] = {0};
+    points_rows(&run->outer, &(const PointRows){POINTS_SOBOL, key, 1, p, 0}, index, 1, z);
+    fill_doubles(q->mean, 0, gaussian_doubles(p));
+    if (drawn)
+        joint_prior_moments(run, q->mean, sd);
+    for (size_t j = 0; j < p; j++) {
+        prior_moments(&space->parameters[j], &q->mean[j], &sd[j]);
+        if (is_bounded(&space->parameters[j]))
+            sd[j] = fmin(sd[j], WIDEST_BOUNDED);
+        q->mean[j] += sd[j] * fmin(fmax(z[j], -FARTHEST_SCOUT), FARTHEST_SCOUT);
+        q->cholesky[j * p + j] = LATER_WIDTH * sd[j];
+    }
+    if (drawn)
+        move_to_prior_draw(run, stream_open(key, index), q);
 }

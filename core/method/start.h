@@ -10,3 +10,6 @@ typedef struct {
 } Start;
 
 void start_place(const Run *run, Start start, Gaussian *q);
+
+/* A narrow Gaussian at point number `index` of a series that covers the prior evenly. */
+void start_place_scout(const Run *run, Key key, size_t index, Gaussian *q);

@@ -4,6 +4,9 @@
 #include <string.h>
 
 #include "output/digits.h"
+#include "result/modes.h"
+#include "result/pareto_limit.h"
+#include "support/memory.h"
 
 enum { MOST_NAMES = 4 };
 
@@ -53,11 +56,14 @@ void describe_posterior(const Result *result, Text *text) {
                         digits_count((uint64_t)result->learning.checks.tested).text);
         return;
     }
-    text_printf(text, "%s",
-                method == METHOD_ABC ? "The posterior is that of the accepted draws."
-                : result->corrected
-                    ? "The posterior is the Gaussian fit, corrected by importance sampling."
-                    : "The posterior is the Gaussian fit, uncorrected.");
+    const char *correction = result->corrected ? "corrected by importance sampling" : "uncorrected";
+    if (method == METHOD_ABC)
+        text_printf(text, "The posterior is that of the accepted draws.");
+    else if (result->family.count > 1)
+        text_printf(text, "The posterior is a mixture of %zu Gaussians, %s.", result->family.count,
+                    correction);
+    else
+        text_printf(text, "The posterior is the Gaussian fit, %s.", correction);
     if (method == METHOD_VBIL)
         text_printf(text, " VBIL's posterior and ELBO are biased: raise --inner-samples to shrink "
                           "the bias, or use --method mlmc, which has none.");
@@ -81,7 +87,9 @@ void describe_marginal(const Result *result, size_t j, TextList *cells) {
     const double moment_error = parameter->integer ? fmax(error, 0.001) : error;
     const double quantiles[] = {m->q05, m->q50, m->q95};
     text_list_add(cells, "%s", parameter->name);
-    text_list_add(cells, "%s", digits_within(m->mean, moment_error).text);
+    text_list_add(cells, "%s",
+                  result_mean_is_between(result, j) ? "between modes"
+                                                    : digits_within(m->mean, moment_error).text);
     text_list_add(cells, "%s", digits_within(m->sd, moment_error).text);
     for (size_t i = 0; i < COUNT_OF(quantiles); i++)
         text_list_add(cells, "%s",
@@ -149,6 +157,41 @@ static void describe_cost(const Result *result, TextList *cells) {
     text_free(&text);
 }
 
+static void describe_search(const Result *result, TextList *cells) {
+    const Modes *modes = &result->modes;
+    if (!modes->scouts && !modes->count)
+        return;
+    text_list_add(cells, "Modes");
+    if (modes->scouts)
+        text_list_add(cells, "%zu found by %zu scout%s", max_size(modes->count, 1), modes->scouts,
+                      plural(modes->scouts));
+    else
+        text_list_add(cells, "%zu found", modes->count);
+}
+
+size_t describe_modes(const Result *result, bool utf8, TextList *cells) {
+    const Modes *modes = &result->modes;
+    const Space *space = &result->model->space;
+    const size_t shown = min_size(modes->count, MOST_MODES_SHOWN);
+    if (!shown)
+        return 0;
+    text_list_add(cells, "%s", "");
+    for (size_t m = 0; m < shown; m++)
+        text_list_add(cells, "mode %zu of %zu", m + 1, modes->count);
+    text_list_add(cells, "weight");
+    for (size_t m = 0; m < shown; m++)
+        text_list_add(cells, "%.1f%%", 100 * modes->weights[m]);
+    for (size_t j = 0; j < space->count; j++) {
+        text_list_add(cells, "%s", space->parameters[j].name);
+        for (size_t at = j; at < shown * space->count; at += space->count) {
+            const double error = modes->sd[at] > 0 ? modes->sd[at] / 10 : 1;
+            text_list_add(cells, "%s %s %s", digits_within(modes->mean[at], error).text,
+                          utf8 ? "±" : "+-", digits_within(modes->sd[at], error).text);
+        }
+    }
+    return shown;
+}
+
 /* The label is added only if the figure exists. */
 static bool labelled(TextList *cells, const char *label, double figure) {
     if (!isnan(figure))
@@ -157,6 +200,8 @@ static bool labelled(TextList *cells, const char *label, double figure) {
 }
 
 void describe_figures(const Result *result, bool utf8, TextList *cells) {
+    const double limit = pareto_limit(result->weight_count);
+    describe_search(result, cells);
     if (labelled(cells, "Log evidence", result->log_evidence.value))
         text_list_add(cells, "%s", digits_figure(result->log_evidence, utf8).text);
     if (labelled(cells, "ELBO", result->elbo.value))
@@ -165,8 +210,8 @@ void describe_figures(const Result *result, bool utf8, TextList *cells) {
                       : result->filter.guide             ? " (a lower bound)"
                                                          : "");
     if (labelled(cells, "Pareto k", result->pareto_k))
-        text_list_add(cells, "%.2f (%s 0.7)", result->pareto_k,
-                      result->pareto_k > 0.7 ? "unsound above" : "sound up to");
+        text_list_add(cells, "%.2f (%s %.2g)", result->pareto_k,
+                      result->pareto_k > limit ? "unsound above" : "sound up to", limit);
     if (labelled(cells, "Effective size", result->ess))
         text_list_add(cells, "%s", digits_count((uint64_t)llround(result->ess)).text);
     if (labelled(cells, "Acceptance rate", result->acceptance_rate))

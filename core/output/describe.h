@@ -21,3 +21,15 @@ void describe_marginal(const Result *result, size_t j, TextList *cells);
 void describe_priors(const Space *space, TextList *cells);
 /* Pairs of a label and a value, for the figures that exist. */
 void describe_figures(const Result *result, bool utf8, TextList *cells);
+
+/* A table of the heaviest modes, if there are several: a column of labels, then one for each mode
+ * with its weight and each parameter's mean and sd. Returns how many modes it has. */
+enum { MOST_MODES_SHOWN = 6 };
+size_t describe_modes(const Result *result, bool utf8, TextList *cells);
+
+/* How the columns of that table are aligned. */
+static inline const char *modes_alignment(size_t shown) {
+    static const char *const alignments[] = {"l",     "lr",     "lrr",    "lrrr",
+                                             "lrrrr", "lrrrrr", "lrrrrrr"};
+    return alignments[shown];
+}

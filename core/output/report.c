@@ -22,6 +22,10 @@ static void append_table(const Result *result, Text *html) {
     }
     page_table(html, &cells, "lrrrrrl");
     text_list_free(&cells);
+    const size_t modes = describe_modes(result, true, &cells);
+    if (modes)
+        page_table(html, &cells, modes_alignment(modes));
+    text_list_free(&cells);
     page_notes(html, &result->notes);
     describe_figures(result, true, &cells);
     page_figures(html, &cells);

@@ -55,8 +55,13 @@ static double prior_density(const Parameter *parameter, double x) {
 static double fitted_density(const Result *result, size_t j, double x) {
     const Parameter *parameter = &result->model->space.parameters[j];
     const double eta = parameter_unconstrain(parameter, x);
-    return gsl_ran_gaussian_pdf(eta - result->q.mean[j], gaussian_sd(&result->q, j)) /
-           fabs(parameter_slope(parameter, eta));
+    const Mixture family = result_family(result);
+    double density = 0;
+    for (size_t k = 0; k < family.count; k++) {
+        const Gaussian *q = &family.components[k];
+        density += family.weights[k] * gsl_ran_gaussian_pdf(eta - q->mean[j], gaussian_sd(q, j));
+    }
+    return density / fabs(parameter_slope(parameter, eta));
 }
 
 static double peak_of(const double *density) {
@@ -125,8 +130,10 @@ static void plot_marginal(const Result *result, size_t j, Plot *plot) {
         for (size_t i = 0; i < DENSITY_POINTS; i++)
             y[i] = fitted_density(result, j, x[i]);
         plot->y.range.high = 1.06 * fmin(fmax(peak, peak_of(y)), 3 * peak);
-        plot_add(plot, (Style){MARK_LINE, COLOUR_ORANGE, .label = "Gaussian fit"}, x, y,
-                 DENSITY_POINTS);
+        plot_add(plot,
+                 (Style){MARK_LINE, COLOUR_ORANGE,
+                         .label = result->family.count > 1 ? "mixture fit" : "Gaussian fit"},
+                 x, y, DENSITY_POINTS);
     }
     if (parameter->prior_text) {
         for (size_t i = 0; i < DENSITY_POINTS; i++)
@@ -180,6 +187,26 @@ static Axis pair_axis(const Parameter *parameter, const double *values, size_t c
                   shown_range((Sample){values, count, 1}, WHOLE_LINE)};
 }
 
+/* Each of the heaviest modes in a colour of its own, and the rest in grey. None is cut off. */
+static void add_modes(const Result *result, const double *x, const double *y, size_t count,
+                      Plot *plot) {
+    static const char *const labels[] = {"mode 1", "mode 2", "mode 3",     "mode 4",
+                                         "mode 5", "mode 6", "other modes"};
+    _Static_assert(COUNT_OF(labels) == COLOUR_GREY + 1, "a label for each colour");
+    plot->x.range = plot->y.range = (Range){0};
+    for (size_t m = 0; m < min_size(result->modes.count, COUNT_OF(labels)); m++) {
+        double own_x[CLOUD_POINTS];
+        double own_y[CLOUD_POINTS];
+        size_t own = 0;
+        for (size_t i = 0; i < count; i++) {
+            own_x[own] = x[i];
+            own_y[own] = y[i];
+            own += min_size(result->modes.of_draw[i], COLOUR_GREY) == m;
+        }
+        plot_add(plot, (Style){MARK_CLOUD, (Colour)m, .label = labels[m]}, own_x, own_y, own);
+    }
+}
+
 static void plot_pair(const Result *result, size_t k, size_t j, Plot *plot) {
     const Parameter *parameters = result->model->space.parameters;
     const size_t count = min_size(result->draw_count, CLOUD_POINTS);
@@ -191,7 +218,10 @@ static void plot_pair(const Result *result, size_t k, size_t j, Plot *plot) {
     }
     *plot =
         (Plot){.x = pair_axis(&parameters[k], x, count), .y = pair_axis(&parameters[j], y, count)};
-    plot_add(plot, (Style){.mark = MARK_CLOUD, .colour = COLOUR_BLUE}, x, y, count);
+    if (result->modes.count)
+        add_modes(result, x, y, count, plot);
+    else
+        plot_add(plot, (Style){.mark = MARK_CLOUD, .colour = COLOUR_BLUE}, x, y, count);
 }
 
 void report_pairs(const Result *result, Text *html) {

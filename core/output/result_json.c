@@ -88,6 +88,41 @@ static json_t *parameters_json(const Result *result) {
     return array;
 }
 
+static json_t *components_json(const Result *result) {
+    const Mixture family = result_family(result);
+    json_t *array = json_array();
+    for (size_t k = 0; k < family.count; k++) {
+        const Gaussian *q = &family.components[k];
+        const Member members[] = {
+            {"weight", json_figure(family.weights[k])},
+            {"mean", json_figures(q->mean, q->p)},
+            {"cov", covariance_json(q->cholesky, q->p)},
+        };
+        json_array_append_new(array, OBJECT(members));
+    }
+    return array;
+}
+
+static json_t *modes_json(const Result *result) {
+    const Modes *modes = &result->modes;
+    const size_t p = result->model->space.count;
+    json_t *each = json_array();
+    for (size_t m = 0; m < modes->count; m++) {
+        const Member members[] = {
+            {"weight", json_figure(modes->weights[m])},
+            {"mean", json_figures(modes->mean + m * p, p)},
+            {"sd", json_figures(modes->sd + m * p, p)},
+        };
+        json_array_append_new(each, OBJECT(members));
+    }
+    const Member members[] = {
+        {"count", json_whole(max_size(modes->count, 1))},
+        {"scouts", json_whole(modes->scouts)},
+        {"each", each},
+    };
+    return OBJECT(members);
+}
+
 static json_t *variational_json(const Result *result) {
     const Gaussian *q = &result->q;
     if (!q->p)
@@ -110,6 +145,7 @@ static json_t *variational_json(const Result *result) {
         {"bounds", bounds},
         {"mean", json_figures(q->mean, q->p)},
         {"cov", covariance_json(q->cholesky, q->p)},
+        {"components", components_json(result)},
     };
     return OBJECT(members);
 }
@@ -201,6 +237,7 @@ static json_t *settings_json(const Result *result, const RunInfo *info) {
         {"iterations", used_count(used->iterations)},
         {"draws", used_count(used->draws)},
         {"simulations", used_count(used->simulations)},
+        {"components", used_count(used->components)},
         {"starts", used_count(used->starts)},
         {"step", used_word(step_names, used->step)},
         {"step_size", used_number(used->step_size)},
@@ -256,6 +293,7 @@ json_t *result_json(const Result *result, const RunInfo *info) {
         {"biased",
          json_boolean(result->used.method == METHOD_VBIL || result->used.method == METHOD_LEARNED)},
         {"parameters", parameters_json(result)},
+        {"modes", modes_json(result)},
         {"variational", variational_json(result)},
         {"elbo", json_estimate(result->elbo)},
         {"log_evidence", json_estimate(result->log_evidence)},

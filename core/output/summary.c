@@ -42,6 +42,12 @@ static void append_table(Text *text, const Result *result, bool utf8) {
     }
     columns_append(text, &cells, "lrrrrrl");
     text_list_free(&cells);
+    const size_t modes = describe_modes(result, utf8, &cells);
+    if (modes) {
+        text_printf(text, "\n");
+        columns_append(text, &cells, modes_alignment(modes));
+    }
+    text_list_free(&cells);
 }
 
 static void append_notes(Text *text, const TextList *notes) {

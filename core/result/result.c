@@ -34,6 +34,11 @@ void result_free(Result *result) {
     free(result->learning.rounds);
     free(result->learning.parameters);
     gaussian_free(&result->q);
+    mixture_free(&result->family);
+    free(result->modes.weights);
+    free(result->modes.mean);
+    free(result->modes.sd);
+    free(result->modes.of_draw);
     void *blocks[] = {result->marginals,    result->draws,     result->kernel_cholesky,
                       result->predictive,   result->trace,     result->levels,
                       result->effects.mean, result->effects.sd};

@@ -1,7 +1,7 @@
 /* What a fit found. NAN marks a figure that does not exist. */
 #pragma once
 
-#include "density/gaussian.h"
+#include "density/mixture.h"
 #include "result/learning.h"
 #include "settings/settings.h"
 #include "support/statistics.h"
@@ -47,6 +47,15 @@ typedef struct {
     double variance; /* of the log-likelihood, at the posterior's draws */
 } Filtering;
 
+/* Of a posterior that has several, the heaviest first. */
+typedef struct {
+    size_t count; /* 0 if there is only one */
+    double *weights;
+    double *mean, *sd; /* [mode][parameter], on the natural scale */
+    uint8_t *of_draw;  /* for each of the result's draws */
+    size_t scouts;     /* that looked for them; 0 if there was no search */
+} Modes;
+
 typedef struct {
     const Model *model;
     FitSettings asked; /* what repeats the run */
@@ -64,10 +73,13 @@ typedef struct {
     TextList notes; /* the model's, and then the method's */
 
     Marginal *marginals;
-    Gaussian q; /* q.p is 0 under rejection ABC */
+    Gaussian q;     /* q.p is 0 under rejection ABC */
+    Mixture family; /* q has its moments. If it is empty, q is the whole family */
+    Modes modes;
     Figure elbo, log_evidence;
     double pareto_k, ess, acceptance_rate;
-    double fit_error; /* the Monte Carlo error of q, as a KL divergence */
+    size_t weight_count; /* of the importance sample, which sets the limit for Pareto k */
+    double fit_error;    /* the Monte Carlo error of q, as a KL divergence */
 
     /* Equally weighted draws of the final posterior in random order, [draw][parameter]. */
     size_t draw_count;
@@ -94,6 +106,13 @@ typedef struct {
     uint64_t iterations, inner_samples, failures;
     double seconds;
 } Result;
+
+/* The variational family as a mixture, over the result's own memory. It may be empty. */
+static inline Mixture result_family(const Result *result) {
+    if (result->family.count || !result->q.p)
+        return result->family;
+    return mixture_view(&result->q);
+}
 
 /* With no figures yet. The model must outlive it. */
 Result result_create(const Model *model, const FitSettings *asked, const FitSettings *used);

@@ -78,6 +78,11 @@ static bool check_combination(const FitSettings *s, Error *error) {
         {abc && (s->gradient || s->iterations || s->outer_samples || s->step || s->starts > 1),
          "--method abc has no optimiser. Leave out --gradient, --iterations, --outer-samples, "
          "--step and --starts; --draws sets its size."},
+        {abc && s->components, "--method abc has no variational family. Leave out --components."},
+        {s->components > 1 &&
+             (s->iterations || s->step > STEP_NATURAL || s->preset == PRESET_PAPER),
+         "the paper's steps and --iterations are for one Gaussian. Leave out --components, or "
+         "--preset, --step and --iterations."},
         {abc && (s->inner > POINTS_MC || s->outer > POINTS_MC),
          "--method abc uses plain Monte Carlo. Leave out --inner and --outer."},
         {(s->step_size > 0 || s->step_cap > 0 || s->step_delay > 0) &&

@@ -35,6 +35,7 @@ typedef struct {
     PointKind inner, outer;
     size_t m0, inner_samples, outer_samples, iterations, draws, starts;
     size_t simulations; /* the most that a learned likelihood may make; 0 until it is stable */
+    size_t components;  /* of the variational family; 0 for as many as pay */
     double alpha, target_variance;
     StepRule step;
     double step_size, step_delay, step_cap;

@@ -105,7 +105,7 @@ static const Move of_variational[] = {
     {"spent at phase", 3, COUNT, "evaluate/began/draws"},
     {"ends", 0, WHOLE, "ends"},
     {"proposal", 0, WHOLE, "correct/component 0/gaussian"},
-    {"freedom", 0, COUNT, "correct/component 0/degrees of freedom"},
+    {"freedom", 0, COUNT, "correct/degrees of freedom"},
     {"settled", 0, WHOLE, "correct/settled"},
     {"refits", 0, COUNT, "correct/refits"},
     {"retries", 0, COUNT, "correct/retries"},
@@ -282,6 +282,8 @@ bool format1_upgrade(const Archive *old, const Model *model, const FitSettings *
     archive_choice(&upgrade.upgraded, "multilevel/points", points, kind);
     archive_enter(&upgrade.upgraded, method_scope(asked));
     archive_choice(&upgrade.upgraded, "stage", phases, phase);
+    archive_flag(&upgrade.upgraded, "family/single", &(bool){true});
+    archive_count(&upgrade.upgraded, "correct/components", &(uint64_t){1});
     const bool ok = move_records(&upgrade, of_kernel) &&
                     move_records(&upgrade, rejects ? of_rejection : of_variational);
     archive_end(&upgrade.upgraded);

@@ -75,6 +75,7 @@ uint64_t identity_of_method(const Model *model, const FitSettings *asked) {
     hash = hash_number(hash, "simulations", (double)asked->simulations);
     /* Its rows are in the checkpoint, and the file may be one that the run has since added to. */
     hash = hash_number(hash, "simulations-from", asked->imported != NULL);
+    hash = hash_number(hash, "components", (double)asked->components);
     hash = hash_number(hash, "alpha", asked->alpha);
     hash = hash_number(hash, "target-variance", asked->target_variance);
     hash = hash_number(hash, "step-size", asked->step_size);

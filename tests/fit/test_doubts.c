@@ -12,8 +12,10 @@ static const struct {
     int status;
     const char *cause, *remedy;
 } doubts[] = {
-    {SHAPES "--set shape=square --set observed=4 --starts 8", 3, "several modes", "pick one mode"},
-    {SHAPES "--set shape=square --set observed=4", 3, "several modes", "pick one mode"},
+    {SHAPES "--set shape=square --set observed=4 --starts 8 --components 1", 3, "several modes",
+     "pick one mode"},
+    {SHAPES "--set shape=square --set observed=4 --components 1", 3, "several modes",
+     "pick one mode"},
     {TOY "--iterations 2", 3, "had not converged after 2 steps", "Raise --iterations"},
     {TOY "--max-samples 20000", 3, "cut short", "Allow more"},
     {SHAPES "--set idle=1 --set stray=3", 3, "far from anything", "change them"},

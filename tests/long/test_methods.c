@@ -17,6 +17,8 @@ static const struct {
     {HERDS, "search tune average correct "},
     {"ricker --data " DATA_DIR "/ricker.csv", "search tune correct "},
     {HERDS " --starts 2", "correct "},
+    {TEST_PLUGIN("noisy_terrain") " --set shape=unequal --draws 400", "explore mix correct "},
+    {TEST_PLUGIN("terrain") " --set shape=curve --set promises=1", "correct mix "},
     {PAPER " --gradient sf", "ascend "},
     {PAPER " --step adam", "ascend "},
     {TROUBLED("batched") " --method vbil --target-variance 0.5", "average "},

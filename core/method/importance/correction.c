@@ -1,15 +1,16 @@
 #include "method/importance/correction.h"
 
 #include "method/importance/pareto.h"
+#include "method/importance/proposal.h"
+#include "result/pareto_limit.h"
 #include "support/matrix.h"
 #include "support/memory.h"
 
-enum { MOST_REFITS = 4, MOST_RETRIES = 2 };
-
-/* Above the first, the weights have no variance, and smoothing clips the posterior's tail. Above
- * the second, no practical sample is reliable (Vehtari and others). */
-static const double PARETO_HEAVY = 0.5;
-static const double PARETO_LIMIT = 0.7;
+/* One t has found its place after a few refits. A mixture may have to creep along a curve. */
+enum { MOST_REFITS = 4, MOST_MIXTURE_REFITS = 10 };
+/* Weights that are only heavy get the first number of retries, and those past the limit the second.
+ * Each retry beyond the first number also doubles the sample. */
+enum { USUAL_RETRIES = 2, MOST_RETRIES = 5 };
 
 /* The effective size to aim at falls as the nominal seconds spent pass these. */
 static const double CHEAP_SECONDS = 0.015;
@@ -21,26 +22,28 @@ enum { LEAST_TRUSTED_SIZE = 300, LEAST_GOAL = 400 };
 
 /* A proposal that keeps this share of its draws effective has little to gain from a refit. */
 static const double GOOD_EFFICIENCY = 0.5;
+/* One that keeps less than this may have the wrong shape, even if the estimates are noisy. */
+static const double POOR_EFFICIENCY = 0.3;
 /* And one that needs this many draws for each effective one is given up. */
 static const double MOST_DRAWS_EACH = 500;
 /* The nominal seconds that a fit which did not converge deserves. */
 static const double UNCONVERGED_SECONDS = 0.5;
 
 Correction correction_create(size_t p) {
-    return (Correction){.proposal.shape = gaussian_create(p), .sample.width = 1 + p};
+    Gaussian standard = gaussian_create(p);
+    const Correction correction = {.proposal = mixture_of(&standard), .sample.width = 1 + p};
+    gaussian_free(&standard);
+    return correction;
 }
 
 void correction_free(Correction *correction) {
-    gaussian_free(&correction->proposal.shape);
+    mixture_free(&correction->proposal);
     rows_free(&correction->sample);
 }
 
 void correction_visit(Correction *correction, Archive *archive) {
-    const Density proposal = student_density(&correction->proposal);
     archive_enter(archive, "correct");
-    archive_enter_item(archive, "component", 0);
-    proposal.type->visit(proposal.self, archive);
-    archive_leave(archive);
+    mixture_visit(&correction->proposal, archive);
     archive_flag(archive, "settled", &correction->settled);
     archive_count(archive, "refits", &correction->refits);
     archive_count(archive, "retries", &correction->retries);
@@ -51,7 +54,9 @@ void correction_visit(Correction *correction, Archive *archive) {
     archive_leave(archive);
 }
 
-static size_t dimension(const Correction *correction) { return correction->proposal.shape.p; }
+static size_t dimension(const Correction *correction) {
+    return mixture_dimension(&correction->proposal);
+}
 
 static void begin_sample(Correction *correction, const Run *run) {
     correction->sample.count = 0;
@@ -60,14 +65,15 @@ static void begin_sample(Correction *correction, const Run *run) {
 }
 
 /* A t costs more effective size the more dimensions it has, so its tails thin with them. */
-void correction_begin(Correction *correction, const Run *run, const Gaussian *q, double scale) {
-    gaussian_copy(&correction->proposal.shape, q);
-    gaussian_scale(&correction->proposal.shape, scale);
-    correction->proposal.degrees_of_freedom = min_size(5 + q->p, MOST_DEGREES_OF_FREEDOM);
+void correction_begin(Correction *correction, const Run *run, const Mixture *family, double scale) {
+    Mixture proposal = mixture_clone(family);
+    proposal_widen(&proposal, scale);
+    proposal.degrees_of_freedom = min_size(5 + mixture_dimension(family), MOST_DEGREES_OF_FREEDOM);
+    mixture_replace(&correction->proposal, &proposal);
     begin_sample(correction, run);
 }
 
-static double goal_size(const Correction *correction, const Run *run) {
+static double usual_goal(const Correction *correction, const Run *run) {
     if (run->settings.draws)
         return (double)max_size(run->settings.draws, LEAST_GOAL);
     const double seconds = run_effort(run, &correction->began).seconds;
@@ -76,29 +82,16 @@ static double goal_size(const Correction *correction, const Run *run) {
     return seconds < COSTLY_SECONDS ? USUAL_GOAL : COSTLY_GOAL;
 }
 
-/* The effective size at which a refit of all the moments is worth more than its noise. */
-static double pilot_size(const Correction *correction) {
-    return fmax(200, 15 * (double)dimension(correction));
+static double goal_size(const Correction *correction, const Run *run) {
+    const size_t doublings = max_size(correction->retries, USUAL_RETRIES) - USUAL_RETRIES;
+    return ldexp(usual_goal(correction, run), (int)doublings);
 }
 
-typedef struct {
-    Correction *correction;
-    const Run *run;
-    Draws *draws;
-} Work;
-
-static void draw_some(void *context, size_t from, size_t to) {
-    Work *work = context;
-    const Density proposal = student_density(&work->correction->proposal);
-    const size_t width = proposal.type->normals(proposal.self);
-    const PointRows source = {work->run->settings.outer, work->correction->key, SEQUENCES, width,
-                              0};
-    double *normals = NEW(double, (to - from) * width);
-    points_rows(&work->run->outer, &source, work->correction->sample.count + from, to - from,
-                normals);
-    proposal.type->draw(proposal.self, normals, to - from, work->draws->eta + from * work->draws->p,
-                        work->draws->log_proposal + from);
-    free(normals);
+/* The effective size at which a refit of all the moments is worth more than its noise. Past a few
+ * components, the pilot would cost as much as the whole sample. */
+static double pilot_size(const Correction *correction) {
+    const double each = fmax(200, 15 * (double)dimension(correction));
+    return each * (double)min_size(correction->proposal.count, 5);
 }
 
 static void keep(Rows *sample, const Draws *draws) {
@@ -113,68 +106,87 @@ static void keep(Rows *sample, const Draws *draws) {
 typedef struct {
     Correction *correction;
     Run *run;
-    bool converged;
+    Correcting how;
     double *weights;
     bool exhausted;
 } Review;
 
-/* Makes `next`, which must be freed either way. */
-static bool refit(const Review *review, Student *next) {
+static MixtureSeries series_so_far(const Correction *correction) {
+    return (MixtureSeries){&correction->proposal, correction->key, 0};
+}
+
+/* A refitted proposal. */
+typedef struct {
+    Mixture next;
+    bool usable, differs;
+} Refit;
+
+static Refit refit_to(const Mixture *proposal, Evidence evidence, size_t most) {
+    Refit found = {0};
+    found.usable = proposal_refit(proposal, &evidence, most, &found.next);
+    found.differs = found.usable && proposal_differs(proposal, &found.next, &evidence);
+    evidence_free(&evidence);
+    return found;
+}
+
+static Refit refit(const Review *review, bool may_grow) {
     const Correction *correction = review->correction;
-    const Rows *sample = &correction->sample;
-    const size_t p = dimension(correction);
-    double *eta = NEW(double, sample->count *p);
-    Stream stream = stream_open(correction->key, 0);
-    for (size_t i = 0; i < sample->count; i++)
-        if (review->weights[i] > 0 &&
-            !space_unconstrain_spread(&review->run->model->space, rows_at(sample, i) + 1, &stream,
-                                      eta + i * p))
-            copy_doubles(eta + i * p, correction->proposal.shape.mean, p);
-    *next = (Student){gaussian_clone(&correction->proposal.shape),
-                      correction->proposal.degrees_of_freedom};
-    const Density density = student_density(next);
-    const WeightedDraws draws = {sample->count, eta, review->weights, correction->effective_size};
-    const bool ok = density.type->refit(density.self, &draws);
-    free(eta);
-    return ok;
+    const Mixture *proposal = &correction->proposal;
+    const MixtureSeries series = series_so_far(correction);
+    const size_t most = review->how.most_components;
+    if (proposal->count > 1 || (may_grow && most > 1)) {
+        const Evidence evidence = evidence_for_mixture(review->run, series, &correction->sample);
+        Refit found = refit_to(proposal, evidence, may_grow || evidence.uncovered ? most : 1);
+        if (found.next.count > 1)
+            return found;
+        mixture_free(&found.next);
+    }
+    return refit_to(proposal,
+                    evidence_for_one(review->run, series, review->weights, correction->sample.count,
+                                     correction->effective_size),
+                    1);
 }
 
-/* By more than the noise of a refit from a sample of this size, and by enough to matter. */
-static bool differs(const Correction *correction, const Student *next) {
-    const size_t p = dimension(correction);
-    const double noise = lambda_size(p) / fmax(correction->effective_size, 50);
-    return gaussian_divergence(&next->shape, &correction->proposal.shape) >=
-           0.02 * (double)p + noise;
+static size_t most_refits(const Review *review) {
+    if (review->how.converged)
+        return review->correction->proposal.count > 1 ? MOST_MIXTURE_REFITS : MOST_REFITS;
+    /* A Gaussian may have failed to converge only because the posterior is nothing like one. */
+    return review->how.most_components > 1 ? MOST_REFITS : 1;
 }
 
-/* The first draws show whether the proposal will do. If so they are kept. */
+/* The first draws show whether the proposal will do. If so they are kept. A lone t is moved before
+ * it is split, since the variational fit is often only too narrow. A mixture is refitted until it
+ * stays put, as its first draws seldom show what lies beyond its ends. */
 static void review_proposal(const Review *review) {
     Correction *correction = review->correction;
-    const double count = (double)correction->sample.count;
-    const double k = pareto_smooth(review->weights, correction->sample.count);
-    const bool good = correction->effective_size > GOOD_EFFICIENCY * count && !(k > PARETO_HEAVY);
-    correction->settled = good || correction->refits >= (review->converged ? MOST_REFITS : 1);
+    const double efficiency = correction->effective_size / (double)correction->sample.count;
+    const bool heavy = pareto_smooth(review->weights, correction->sample.count) > PARETO_HEAVY;
+    const bool mixture = correction->proposal.count > 1;
+    const bool good = efficiency > GOOD_EFFICIENCY && !heavy && !mixture;
+    correction->settled = good || correction->refits >= most_refits(review);
     if (correction->settled)
         return;
-    Student next;
-    correction->settled =
-        !refit(review, &next) || (correction->refits > 0 && !differs(correction, &next));
+    const bool has_moved = correction->refits > 0 || mixture;
+    const bool noiseless = review->run->estimator->promises.noiseless;
+    const bool poor = efficiency < (noiseless ? GOOD_EFFICIENCY : POOR_EFFICIENCY);
+    Refit found = refit(review, has_moved && (heavy || poor));
+    correction->settled = !found.usable || (correction->refits > 0 && !found.differs);
     if (!correction->settled) {
-        gaussian_copy(&correction->proposal.shape, &next.shape);
+        mixture_replace(&correction->proposal, &found.next);
         correction->proposal.degrees_of_freedom =
             min_size(4 + dimension(correction) / 2, MOST_DEGREES_OF_FREEDOM);
         correction->refits++;
         begin_sample(correction, review->run);
     }
-    gaussian_free(&next.shape);
+    mixture_free(&found.next);
 }
 
 /* Heavy-tailed weights come from the proposal or from the likelihood's noise: treat both. */
-static void retry_with(const Review *review, const Student *next) {
+static void retry_with(const Review *review, Mixture *next) {
     Correction *correction = review->correction;
-    Student *proposal = &correction->proposal;
-    gaussian_copy(&proposal->shape, &next->shape);
-    gaussian_scale(&proposal->shape, 1 + 0.25 / sqrt((double)dimension(correction)));
+    Mixture *proposal = &correction->proposal;
+    mixture_replace(proposal, next);
+    proposal_widen(proposal, 1 + 0.25 / sqrt((double)dimension(correction)));
     proposal->degrees_of_freedom = max_size(divide_up(proposal->degrees_of_freedom, 2), 3);
     estimator_raise_effort(review->run->estimator, FOR_WEIGHTS);
     correction->retries++;
@@ -186,17 +198,17 @@ static void retry_with(const Review *review, const Student *next) {
 static bool retries(const Review *review) {
     Correction *correction = review->correction;
     const double k = pareto_smooth(review->weights, correction->sample.count);
-    const bool may_retry =
-        correction->retries < MOST_RETRIES && !review->exhausted && review->converged;
+    const bool unsound = k > pareto_limit(correction->sample.count);
+    const bool may_retry = correction->retries < (unsound ? MOST_RETRIES : USUAL_RETRIES) &&
+                           !review->exhausted && review->how.converged;
     if (!(k > PARETO_HEAVY) || !may_retry)
         return false;
     const bool cheap = run_effort(review->run, &correction->began).seconds < CHEAP_SECONDS;
-    Student next;
-    const bool worthwhile =
-        refit(review, &next) && (k > PARETO_LIMIT || cheap || differs(correction, &next));
+    Refit found = refit(review, unsound || cheap);
+    const bool worthwhile = found.usable && (unsound || cheap || found.differs);
     if (worthwhile)
-        retry_with(review, &next);
-    gaussian_free(&next.shape);
+        retry_with(review, &found.next);
+    mixture_free(&found.next);
     return worthwhile;
 }
 
@@ -211,21 +223,24 @@ static bool is_exhausted(const Correction *correction, const Run *run, bool conv
     return effort.seconds > UNCONVERGED_SECONDS && count > goal / 2;
 }
 
-/* Returns whether the correction is done. */
-static bool review_sample(Correction *correction, Run *run, bool converged) {
-    const Review review = {correction, run, converged, sample_weights(&correction->sample, NULL),
-                           is_exhausted(correction, run, converged)};
+static Corrected review_sample(Correction *correction, Run *run, Correcting how) {
+    const Review review = {correction, run, how, sample_weights(&correction->sample, NULL),
+                           is_exhausted(correction, run, how.converged)};
     const double size = effective_size(review.weights, correction->sample.count);
     correction->effective_size = size;
+    const bool was_settled = correction->settled;
     const bool pilot_is_over = size >= pilot_size(correction) || review.exhausted ||
                                (double)correction->sample.count >= 20 * pilot_size(correction);
-    if (!correction->settled && pilot_is_over)
+    if (!was_settled && pilot_is_over)
         review_proposal(&review);
-    const bool complete =
-        correction->settled && (size >= goal_size(correction, run) || review.exhausted);
-    const bool done = complete && !retries(&review);
+    const bool complete = size >= goal_size(correction, run) || review.exhausted;
+    Corrected outcome = CORRECTION_CONTINUES;
+    if (correction->settled && !was_settled && correction->proposal.count > 1)
+        outcome = CORRECTION_SETTLED;
+    else if (correction->settled && complete && !retries(&review))
+        outcome = CORRECTION_DONE;
     free(review.weights);
-    return done;
+    return outcome;
 }
 
 /* A little more than should reach the goal, but from a twentieth to twice those so far. */
@@ -240,19 +255,34 @@ static size_t next_count(const Correction *correction, const Run *run) {
     return min_size(round_up((size_t)wanted + 1, SEQUENCES), run_most_draws(run, FOR_WEIGHTS));
 }
 
-bool correction_step(Correction *correction, Run *run, bool converged, bool *done, Error *error) {
-    Draws draws = draws_create(next_count(correction, run), dimension(correction));
-    Work work = {correction, run, &draws};
-    run->draws_in_step += draws.count;
-    team_each(&run->limits.team, draws.count, DRAW_SLICE, draw_some, &work);
-    const bool ok = draws_constrain(&draws, run->pool, error) &&
-                    run_score(run, FOR_WEIGHTS, false, &draws, error);
+bool correction_step(Correction *correction, Run *run, Correcting how, Corrected *outcome,
+                     Error *error) {
+    const MixtureSeries series = {&correction->proposal, correction->key, correction->sample.count};
+    Draws draws;
+    const bool ok =
+        series_sample(run, series, next_count(correction, run), FOR_WEIGHTS, &draws, error);
     if (ok) {
         keep(&correction->sample, &draws);
-        *done = review_sample(correction, run, converged);
+        *outcome = review_sample(correction, run, how);
     }
     draws_free(&draws);
     return ok;
+}
+
+/* The family is refitted first, since it was found by another criterion and perhaps another kernel.
+ */
+void correction_offer(Correction *correction, const Run *run, const Mixture *family) {
+    Evidence evidence = evidence_for_mixture(run, series_so_far(correction), &correction->sample);
+    Mixture next;
+    if (proposal_refit(family, &evidence, 1, &next) &&
+        mixture_score(&next, &evidence.draws) >
+            mixture_score(&correction->proposal, &evidence.draws)) {
+        next.degrees_of_freedom = correction->proposal.degrees_of_freedom;
+        mixture_replace(&correction->proposal, &next);
+        begin_sample(correction, run);
+    }
+    mixture_free(&next);
+    evidence_free(&evidence);
 }
 
 double correction_samples_left(const Correction *correction, const Run *run) {
@@ -265,16 +295,16 @@ double correction_samples_left(const Correction *correction, const Run *run) {
 }
 
 void correction_judge(Result *result) {
-    if (result->pareto_k > PARETO_LIMIT)
+    if (result->pareto_k > pareto_limit(result->weight_count))
         result_symptom(result, SYMPTOM_GRAVE, "Pareto k is too large",
-                       "Pareto k is %.2f, above %.1f: a few draws carry the importance correction, "
-                       "so the posterior is far from any Gaussian, or the likelihood's estimate is "
-                       "noisy. Use firmer priors or another parameterisation, and look for several "
-                       "modes with --starts 8.",
-                       result->pareto_k, PARETO_LIMIT);
+                       "Pareto k is %.2f, above %.2g: a few draws carry the importance correction, "
+                       "so the posterior is far from any mixture of Gaussians, or the likelihood's "
+                       "estimate is "
+                       "noisy. Use firmer priors or another parameterisation.",
+                       result->pareto_k, pareto_limit(result->weight_count));
     else if (!(result->ess >= LEAST_TRUSTED_SIZE))
         result_symptom(result, SYMPTOM_GRAVE, "the effective sample size is too small",
                        "The importance correction reached an effective sample size of only %.0f. "
-                       "Use firmer priors%s, and look for several modes with --starts 8.",
+                       "Use firmer priors%s, or another parameterisation.",
                        fmax(result->ess, 0), result->kernel_cholesky ? " or a wider kernel" : "");
 }

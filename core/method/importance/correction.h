@@ -1,12 +1,14 @@
-/* The importance correction. A Gaussian is not the posterior, so draws from a Student t around it
- * are weighted by the prior and an unbiased estimate of the likelihood. */
+/* The importance correction. The variational family is not the posterior, so draws from a mixture
+ * of Student t around it are weighted by the prior and an unbiased estimate of the likelihood.
+ *
+ * A pilot sample shows whether that proposal will do. If not it is refitted, and given more
+ * components while they pay. A whole sample whose weights have heavy tails is drawn again. */
 #pragma once
 
-#include "density/student.h"
 #include "method/importance/posterior.h"
 
 typedef struct {
-    Student proposal;
+    Mixture proposal;
     bool settled; /* on this proposal */
     size_t refits, retries;
     /* Of the present sample. */
@@ -20,11 +22,26 @@ Correction correction_create(size_t p);
 void correction_free(Correction *correction);
 void correction_visit(Correction *correction, Archive *archive);
 
-/* Around q, with its sds multiplied by `scale`. The estimator must be tuned for weights. */
-void correction_begin(Correction *correction, const Run *run, const Gaussian *q, double scale);
+/* Around a family, with its sds multiplied by `scale`. The estimator must be tuned for weights. */
+void correction_begin(Correction *correction, const Run *run, const Mixture *family, double scale);
 
-/* Little is spent on correcting a fit that has not `converged`. */
-bool correction_step(Correction *correction, Run *run, bool converged, bool *done, Error *error);
+typedef struct {
+    bool converged; /* little is spent on correcting one Gaussian that has not */
+    size_t most_components;
+} Correcting;
+
+typedef enum {
+    CORRECTION_CONTINUES,
+    CORRECTION_SETTLED, /* it continues, with a proposal of several components that will do */
+    CORRECTION_DONE
+} Corrected;
+
+bool correction_step(Correction *correction, Run *run, Correcting how, Corrected *outcome,
+                     Error *error);
+
+/* Begins again around a better family, if the sample so far shows that to be the better proposal.
+ */
+void correction_offer(Correction *correction, const Run *run, const Mixture *family);
 
 /* The samples that it still needs, roughly, before it has begun too. */
 double correction_samples_left(const Correction *correction, const Run *run);

@@ -157,14 +157,17 @@ void posterior_from_gaussian(const Run *run, Result *result) {
     result->draw_count = settings_draws(&run->settings);
     Rows sample = {.width = 1 + p};
     rows_add(&sample, max_size(result->draw_count, enough));
-    double *z = NEW(double, sample.count *p);
-    double eta[MAX_PARAMETERS];
-    points_rows(&run->outer, &(const PointRows){POINTS_SOBOL, run_key(run, KEY_GAUSSIAN), 1, p, 0},
-                0, sample.count, z);
+    const Mixture family = result_family(result);
+    const size_t width = mixture_normals(&family);
+    double *z = NEW(double, sample.count *width);
+    double *eta = NEW(double, sample.count *(p + 1));
+    points_rows(&run->outer,
+                &(const PointRows){POINTS_SOBOL, run_key(run, KEY_GAUSSIAN), 1, width, 0}, 0,
+                sample.count, z);
+    mixture_draw(&family, z, sample.count, eta, eta + sample.count * p);
     for (size_t i = 0; i < sample.count; i++) {
-        gaussian_place(&result->q, z + i * p, eta);
         *rows_at(&sample, i) = 0;
-        space_constrain(&run->model->space, eta, rows_at(&sample, i) + 1);
+        space_constrain(&run->model->space, eta + i * p, rows_at(&sample, i) + 1);
     }
     double *weights = sample_weights(&sample, NULL);
     find_marginals(run, &sample, weights, result);
@@ -179,6 +182,7 @@ void posterior_from_gaussian(const Run *run, Result *result) {
             result->marginals[j].sd * fmin(sqrt(2 * result->fit_error / lambda_size(p)), 1);
     free(weights);
     free(z);
+    free(eta);
     rows_free(&sample);
 }
 
@@ -199,6 +203,7 @@ void posterior_from_importance(const Run *run, const Rows *sample, Result *resul
     if (isfinite(log_sum)) {
         const Figure evidence = log_evidence(weights, sample->count, log_sum);
         result->pareto_k = pareto_smooth(weights, sample->count);
+        result->weight_count = sample->count;
         result->ess = effective_size(weights, sample->count);
         result->corrected = result->ess >= LEAST_USEFUL_SIZE;
         if (result->corrected) {

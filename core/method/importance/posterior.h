@@ -1,12 +1,10 @@
 /* From a sample, or from a density alone, to a result's marginals and draws.
  *
  * A sample is a table whose rows are a log weight and then theta. Row i is from sequence
- * i % SEQUENCES, and the sequences are independent of each other, which gives standard errors. */
+ * i % SEQUENCES. */
 #pragma once
 
-#include "method/run.h"
-
-enum { SEQUENCES = 32 };
+#include "method/mixture_draws.h"
 
 /* The sample's weights, adding up to 1, or all 0. Free them. `log_sum` may be NULL. */
 double *sample_weights(const Rows *sample, double *log_sum);
@@ -23,5 +21,6 @@ void posterior_from_weights(const Run *run, const Rows *sample, const double *we
  * any use, it also gives the posterior and the evidence, and the result is `corrected`. */
 void posterior_from_importance(const Run *run, const Rows *sample, Result *result);
 
-/* The posterior is result->q, and its errors follow from result->fit_error. */
+/* The posterior is the result's variational family, and its errors follow from result->fit_error.
+ */
 void posterior_from_gaussian(const Run *run, Result *result);

@@ -184,6 +184,11 @@ void bandwidth_finish(const Bandwidth *bandwidth, Run *run) {
         kernel_set_cholesky(&run->pool->likelihood.kernel, bandwidth->cholesky);
 }
 
+void bandwidth_work_again(const Bandwidth *bandwidth, Run *run) {
+    if (bandwidth->fixed)
+        scale_kernel(&run->pool->likelihood.kernel, bandwidth->working_scale);
+}
+
 /* Half way, on a log scale, to what it does to a parameter that the prior does not hold. */
 double bandwidth_narrowing(const Bandwidth *bandwidth) {
     const double c = bandwidth->widening;

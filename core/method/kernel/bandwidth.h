@@ -32,8 +32,9 @@ typedef enum {
 bool freeze_step(Bandwidth *bandwidth, Locator *locator, Run *run, Gaussian *q, Freezing *outcome,
                  Error *error);
 
-/* Goes from the working kernel to the final one. */
+/* Go from the working kernel to the final one, and back. */
 void bandwidth_finish(const Bandwidth *bandwidth, Run *run);
+void bandwidth_work_again(const Bandwidth *bandwidth, Run *run);
 
 /* By how much that is likely to multiply the posterior's sds. */
 double bandwidth_narrowing(const Bandwidth *bandwidth);

@@ -6,7 +6,6 @@
 #include "method/kernel/bandwidth.h"
 #include "method/start.h"
 #include "model/prior.h"
-#include "support/machine.h"
 #include "support/matrix.h"
 #include "support/memory.h"
 
@@ -91,7 +90,6 @@ static bool has_hope(const Rejection *self, Error *error) {
     if (run->limits.has_budget || too_early ||
         trials_left(self) * effort.seconds / effort.draws < HOPELESS_SECONDS)
         return true;
-    const double rate = (double)run->pool->tally.samples / (machine_seconds() - run->born);
     /* With less than a tenth of an acceptance so far, the mean chance is no estimate at all. */
     const bool unseen = self->chance.mean * effort.draws < 0.1;
     const double trials = unseen ? (double)draws_wanted(self) * effort.draws : trials_left(self);
@@ -101,7 +99,7 @@ static bool has_hope(const Rejection *self, Error *error) {
                 "set --max-seconds.",
                 unseen ? "below" : "about", unseen ? 1 / effort.draws : self->chance.mean,
                 draws_wanted(self), unseen ? "more than" : "about",
-                duration_text(trials / rate).text);
+                duration_text(run_forecast_seconds(run, trials)).text);
 }
 
 /* As many as should finish the run, but at most as many as so far. */

@@ -21,9 +21,12 @@ static size_t least_draws(const Run *run) {
     return draws;
 }
 
+size_t climb_first_draws(const Run *run) {
+    return run->settings.outer_samples ? run->settings.outer_samples : least_draws(run);
+}
+
 void climb_reset_draws(Climb *climb) {
-    const size_t given = climb->run->settings.outer_samples;
-    climb->draws = given ? given : least_draws(climb->run);
+    climb->draws = climb_first_draws(climb->run);
     climb->empty_steps = 0;
 }
 

@@ -30,7 +30,8 @@ void climb_visit(Climb *climb, Archive *archive);
 
 /* For another start, whose Gaussian is in place. */
 void climb_begin(Climb *climb, size_t start);
-/* Goes back to the fewest draws a step. */
+/* The fewest draws of a step, and going back to them. */
+size_t climb_first_draws(const Run *run);
 void climb_reset_draws(Climb *climb);
 
 /* The error below which a Gaussian counts as converged: a tenth of an sd in each mean, and as much

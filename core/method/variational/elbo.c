@@ -1,5 +1,6 @@
 #include "method/variational/elbo.h"
 
+#include "method/mixture_draws.h"
 #include "support/memory.h"
 
 static const double WANTED_SE = 0.02;
@@ -23,6 +24,10 @@ void elbo_visit(Elbo *elbo, Archive *archive) {
     archive_number(archive, "highest", &elbo->highest);
     spent_visit(&elbo->began, "began", archive);
     archive_leave(archive);
+}
+
+Figure elbo_figure(const Elbo *elbo) {
+    return elbo->empty_draws ? (Figure){NAN, NAN} : moments_figure(&elbo->terms);
 }
 
 bool elbo_is_dominated(const Elbo *elbo) {
@@ -61,11 +66,19 @@ static size_t next_count(const Elbo *elbo, const Run *run) {
     return min_size(wanted, max_size(run_most_draws(run, FOR_ELBO), least));
 }
 
-bool elbo_step(Elbo *elbo, const Climb *climb, bool *done, Error *error) {
+static bool sample(const Climb *climb, const Mixture *mixture, size_t count, Draws *draws,
+                   Error *error) {
     Run *run = climb->run;
+    if (mixture)
+        return series_sample(run, (MixtureSeries){mixture, run_key(run, KEY_DRAWS), 0}, count,
+                             FOR_ELBO, draws, error);
+    return run_draw(run, &climb->q, count, DRAW_PLAIN, draws, error) &&
+           run_score(run, FOR_ELBO, false, draws, error);
+}
+
+bool elbo_step(Elbo *elbo, const Climb *climb, const Mixture *mixture, bool *done, Error *error) {
     Draws draws;
-    const bool ok = run_draw(run, &climb->q, next_count(elbo, run), DRAW_PLAIN, &draws, error) &&
-                    run_score(run, FOR_ELBO, false, &draws, error);
+    const bool ok = sample(climb, mixture, next_count(elbo, climb->run), &draws, error);
     if (ok) {
         add_terms(elbo, &draws);
         *done = is_enough(elbo, climb);

@@ -1,6 +1,7 @@
-/* Estimating the ELBO of a finished Gaussian. */
+/* Estimating the ELBO of a finished Gaussian or mixture. */
 #pragma once
 
+#include "density/mixture.h"
 #include "method/variational/climb.h"
 
 typedef struct {
@@ -12,7 +13,11 @@ typedef struct {
 
 void elbo_begin(Elbo *elbo, const Run *run);
 void elbo_visit(Elbo *elbo, Archive *archive);
-bool elbo_step(Elbo *elbo, const Climb *climb, bool *done, Error *error);
+/* Of the mixture, or if that is NULL, of the climb's Gaussian. */
+bool elbo_step(Elbo *elbo, const Climb *climb, const Mixture *mixture, bool *done, Error *error);
+
+/* NAN if some draw had no likelihood. */
+Figure elbo_figure(const Elbo *elbo);
 
 /* Whether one term accounts for much of a large error, so that the error itself is unknown. */
 bool elbo_is_dominated(const Elbo *elbo);

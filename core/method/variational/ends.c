@@ -61,7 +61,8 @@ void ends_judge(const Rows *ends, Result *result) {
     result_doubt(result,
                  "The posterior has several modes: %zu of %zu starts ended somewhere else. This "
                  "result describes the best. The next is around %s, with an ELBO lower by %.3g%s. "
-                 "Use priors or bounds that pick one mode, or fit each with --at.",
+                 "Leave out --preset, --step and --iterations to fit them all, or use priors or "
+                 "bounds that pick one mode.",
                  elsewhere, ends->count, place, best->elbo - rival->elbo,
                  rival->converged > 0 ? "" : ", though that start did not converge");
 }

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "method/variational/variational.h"
+#include "result/modes.h"
 #include "support/matrix.h"
 #include "support/memory.h"
 
@@ -37,32 +38,56 @@ void variational_progress(const Method *method, Progress *progress) {
                  self->correction.effective_size);
 }
 
-static void report_gaussian(const Variational *self, Result *result) {
+static void report_family(const Variational *self, Result *result) {
     result->q = gaussian_clone(&self->climb.q);
     result->fit_error = isfinite(self->climb.error) ? self->climb.error : NAN;
-    if (self->stage == STAGE_AVERAGE)
+    result->elbo = variational_elbo(self);
+    if (self->family.mixed) {
+        result->family = mixture_clone(&self->family.kept);
+        mixture_moments(&result->family, &result->q);
+    } else if (self->ends.count) {
+        copy_doubles(result->q.mean, ends_best(&self->ends)->gaussian,
+                     gaussian_doubles(result->q.p));
+    } else if (self->stage == STAGE_AVERAGE) {
         average_so_far(&self->average, &result->q);
-    if (!self->ends.count)
-        return;
-    const End *best = ends_best(&self->ends);
-    copy_doubles(result->q.mean, best->gaussian, gaussian_doubles(result->q.p));
-    if (!isnan(best->elbo_se))
-        result->elbo = (Figure){best->elbo, best->elbo_se};
+    }
+    result->used.components = max_size(result->family.count, 1);
+}
+
+/* Until the first search has ended, the Gaussian is the prior, a guess, or on its way from them. */
+static bool has_learned(const Variational *self) {
+    const bool has_searched = self->stage != STAGE_SEARCH || self->tunings > 0;
+    return self->ends.count || (self->climb.steps > 0 && has_searched);
+}
+
+static bool refuse_result(const Variational *self, const char *stopped, Error *error) {
+    const Run *run = self->base.run;
+    const double samples = samples_left(self, (double)run->pool->tally.samples);
+    return FAIL(
+        error, STATUS_STOPPED,
+        "there is no result yet: %s before the fit had come near the posterior. A whole fit "
+        "would take roughly %s more, or %.1g samples, and perhaps several times that. Allow "
+        "more. After `mlvb fit --out`, --resume carries on.",
+        stopped, duration_text(run_forecast_seconds(run, samples)).text, samples);
 }
 
 bool variational_report(const Method *method, const char *stopped, Result *result, Error *error) {
-    (void)error;
     const Variational *self = (const Variational *)method;
+    if (!has_learned(self))
+        return refuse_result(self, stopped, error);
     const Rows *trace = &self->climb.trace;
     result->converged = !stopped && climb_converged(&self->climb);
     result->used.outer_samples = self->climb.draws;
     result->iterations = result->trace_count = trace->count;
     result->trace = (TraceRow *)clone_doubles(trace->values, trace->count * trace->width);
     bandwidth_report(&self->bandwidth, result);
-    report_gaussian(self, result);
+    report_family(self, result);
     posterior_from_importance(method->run, &self->correction.sample, result);
     if (!result->corrected)
         posterior_from_gaussian(method->run, result);
+    const Mixture family = result_family(result);
+    result_find_modes(result, result->corrected ? &self->correction.proposal : &family);
+    result->modes.scouts = self->explorer.scouts;
     return true;
 }
 
@@ -93,18 +118,20 @@ static void judge_baseline(const Run *run, Result *result) {
 
 static void judge_elbo(const Variational *self, Result *result) {
     const FitSettings *settings = &self->base.run->settings;
-    const End *best = self->ends.count ? ends_best(&self->ends) : NULL;
+    const bool dominated = self->family.mixed
+                               ? elbo_is_dominated(&self->family.elbo)
+                               : self->ends.count && ends_best(&self->ends)->dominated > 0;
     const char *advice = settings_correct(settings)
                              ? "The corrected posterior does not depend on it; compare "
                                "models by the log evidence."
                              : "Use the default method and preset, whose correction does not "
                                "depend on it.";
-    if (best && isnan(best->elbo_se))
+    if (self->ends.count && isnan(result->elbo.value))
         result_symptom(result, SYMPTOM_MILD, "there is no ELBO",
                        "There is no ELBO: the prior or the estimate of the likelihood was zero at "
                        "some draws from the Gaussian. %s",
                        advice);
-    else if (best && best->dominated > 0)
+    else if (dominated)
         result_symptom(
             result, SYMPTOM_MILD, "the ELBO is unreliable",
             "A few draws from the tails dominate the estimate of the ELBO, so it and its "
@@ -117,13 +144,31 @@ static void judge_elbo(const Variational *self, Result *result) {
                        self->climb.patched, advice);
 }
 
+static void judge_modes(const Variational *self, Result *result) {
+    const size_t covered = max_size(result->modes.count, 1);
+    if (self->family.single)
+        ends_judge(&self->ends, result);
+    else if (self->family.modes_seen > covered)
+        result_doubt(result,
+                     "The posterior has several modes: %zu were found, and this result covers %zu. "
+                     "Leave out --components, or use priors or bounds that pick one mode.",
+                     self->family.modes_seen, covered);
+    else if (self->stage == STAGE_DONE && self->explorer.attempts)
+        explore_judge(&self->explorer, result);
+    if (covered > 1 && result->effects.names.count &&
+        !self->base.run->estimator->promises.same_everywhere)
+        result_warn(result,
+                    "The effects were worked out with proposals for the heaviest mode, so "
+                    "they may be off in the others. Pick one mode by priors to get its own.");
+}
+
 void variational_judge(const Method *method, Result *result) {
     const Variational *self = (const Variational *)method;
     const Run *run = method->run;
     const bool done = self->stage == STAGE_DONE;
+    judge_modes(self, result);
     if (done && !climb_converged(&self->climb))
         judge_convergence(&run->settings, result);
-    ends_judge(&self->ends, result);
     if (done && settings_correct(&run->settings))
         correction_judge(result);
     judge_baseline(run, result);

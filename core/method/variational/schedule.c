@@ -2,6 +2,8 @@
  *
  * Each `enter_` function begins a stage. Each `step_` function takes one step of it, and from the
  * outcome chooses what comes next. */
+#include <string.h>
+
 #include "method/start.h"
 #include "method/variational/variational.h"
 #include "model/prior.h"
@@ -11,8 +13,12 @@
  * are more than any sound fit was seen to need. */
 enum { MOST_TUNINGS_TO_RAISE = 6, MOST_TUNINGS = 8 };
 
-/* For a simulator that shows signs of several modes. */
+/* For a simulator that shows signs of several modes, where no scouts will look for them. */
 enum { FURTHER_STARTS = 8 };
+
+/* An average that has had the draws of so many first steps may be circling a ring or torn between
+ * modes. The scouts then go out early, and it only goes on if they find nothing. */
+enum { STEPS_BEFORE_SCOUTS = 200 };
 
 static Run *run_of(const Variational *self) { return self->base.run; }
 
@@ -38,16 +44,29 @@ static void enter_evaluate(Variational *self) {
 }
 
 static void enter_correct(Variational *self) {
-    correction_begin(&self->correction, run_of(self), &self->climb.q,
+    const Mixture family = variational_family(self);
+    correction_begin(&self->correction, run_of(self), &family,
                      bandwidth_narrowing(&self->bandwidth));
     self->stage = STAGE_CORRECT;
 }
 
+static void enter_mix(Variational *self) {
+    mix_begin(&self->mix, run_of(self));
+    self->stage = STAGE_MIX;
+}
+
+static bool has_kernel(const Variational *self) {
+    const Run *run = run_of(self);
+    return model_is_simulator(run->model) && run->settings.method != METHOD_VBSL;
+}
+
+static bool explores(const Variational *self) {
+    return !self->family.single && !(run_of(self)->model->made.promises & MLVB_PROMISE_ONE_MODE);
+}
+
 /* Another optimiser runs as published, so it locates only to find a kernel. */
 static bool must_locate(const Variational *self) {
-    const Run *run = run_of(self);
-    const bool has_kernel = model_is_simulator(run->model) && run->settings.method != METHOD_VBSL;
-    return has_kernel && (!self->bandwidth.fixed || !self->optimiser);
+    return has_kernel(self) && (!self->bandwidth.fixed || !self->optimiser);
 }
 
 static void enter_start(Variational *self, size_t index) {
@@ -85,7 +104,7 @@ static bool step_locate(Variational *self, Error *error) {
 
 static bool may_add_starts(const Variational *self) {
     const Run *run = run_of(self);
-    return !run->asked.starts && !run->asked.iterations && !self->optimiser &&
+    return !explores(self) && !run->asked.starts && !run->asked.iterations && !self->optimiser &&
            prior_can_draw(&run->model->space, "", &(Error){0});
 }
 
@@ -127,6 +146,90 @@ static bool step_tune(Variational *self, Error *error) {
     return true;
 }
 
+static void after_family(Variational *self) {
+    bandwidth_finish(&self->bandwidth, run_of(self));
+    self->stage = settings_correct(&run_of(self)->settings) ? STAGE_RETUNE : STAGE_DONE;
+}
+
+/* The trial now holds every place that was found. Most often that is the best start's alone. */
+static void after_places(Variational *self) {
+    Approximation *family = &self->family;
+    const size_t wanted = run_of(self)->settings.components;
+    if (wanted > family->trial.count)
+        family_resize_trial(family, wanted);
+    const bool unchanged =
+        family->trial.count == 1 && memcmp(family->trial.components[0].mean, self->climb.q.mean,
+                                           self->climb.q.p * sizeof(double)) == 0;
+    const bool interrupted = self->ends.count == 0;
+    if (unchanged && interrupted) {
+        self->stage = STAGE_AVERAGE;
+    } else if (unchanged) {
+        after_family(self);
+    } else {
+        if (interrupted)
+            ends_add(&self->ends, &self->climb, &(const Elbo){0});
+        enter_mix(self);
+    }
+}
+
+static Locator *scouts_locator(Variational *self) {
+    return has_kernel(self) ? &self->locator : NULL;
+}
+
+static void enter_explore(Variational *self) {
+    Run *run = run_of(self);
+    double seconds = run_effort(run, &(const Spent){0}).seconds;
+    if (settings_correct(&run->settings))
+        seconds += 1e-9 * run->pool->sample_cost * correction_samples_left(&self->correction, run);
+    explore_begin(&self->explorer, run, scouts_locator(self), seconds);
+    self->stage = STAGE_EXPLORE;
+}
+
+/* Scouts judge a place by the search's estimates, which may be lower than the ELBO's. */
+static void list_places(Variational *self, const End *best) {
+    Mixture *places = &self->family.trial;
+    const double level = self->ends.count == 1 ? fmin(best->elbo, self->search.best) : best->elbo;
+    mixture_free(places);
+    explorer_add_place(&self->explorer, places, &self->climb.q, level);
+    for (size_t i = 0; i < self->ends.count; i++) {
+        End *end = ends_at(&self->ends, i);
+        const Gaussian q = gaussian_view(end->gaussian, self->climb.q.p);
+        if (end != best)
+            explorer_add_place(&self->explorer, places, &q, end->elbo);
+    }
+}
+
+static void after_all_starts(Variational *self) {
+    Climb *climb = &self->climb;
+    const End *best = ends_best(&self->ends);
+    copy_doubles(climb->q.mean, best->gaussian, gaussian_doubles(climb->q.p));
+    climb->error = best->error;
+    if (self->ends.count > 1)
+        run_move_anchor(run_of(self), climb->q.mean);
+    if (self->family.single) {
+        after_family(self);
+        return;
+    }
+    list_places(self, best);
+    if (explores(self) && !self->explorer.attempts)
+        enter_explore(self);
+    else
+        after_places(self);
+}
+
+static bool should_explore_early(const Variational *self) {
+    const Run *run = run_of(self);
+    const double patience = (double)(STEPS_BEFORE_SCOUTS * climb_first_draws(run));
+    return self->stage == STAGE_AVERAGE && self->starts == 1 && explores(self) &&
+           !self->explorer.attempts && run_effort(run, &self->climb.began).draws > patience;
+}
+
+static void explore_early(Variational *self) {
+    mixture_free(&self->family.trial);
+    explorer_add_place(&self->explorer, &self->family.trial, &self->climb.q, self->search.best);
+    enter_explore(self);
+}
+
 static bool take_climbing_step(Variational *self, Climbing *outcome, Error *error) {
     if (self->stage == STAGE_SEARCH)
         return search_step(&self->search, &self->climb, outcome, error);
@@ -145,32 +248,82 @@ static bool step_climb(Variational *self, Error *error) {
         enter_search(self);
     else if (outcome == CLIMB_ENDED)
         enter_evaluate(self);
+    else if (should_explore_early(self))
+        explore_early(self);
     return true;
 }
 
-static void after_all_starts(Variational *self) {
-    Run *run = run_of(self);
-    Climb *climb = &self->climb;
-    const End *best = ends_best(&self->ends);
-    copy_doubles(climb->q.mean, best->gaussian, gaussian_doubles(climb->q.p));
-    climb->error = best->error;
-    if (self->ends.count > 1)
-        run_move_anchor(run, climb->q.mean);
-    bandwidth_finish(&self->bandwidth, run);
-    self->stage = settings_correct(&run->settings) ? STAGE_RETUNE : STAGE_DONE;
+static bool step_explore(Variational *self, Error *error) {
+    bool done = false;
+    if (!explore_step(&self->explorer, run_of(self), scouts_locator(self), &self->family.trial,
+                      &done, error))
+        return false;
+    if (done) {
+        run_move_anchor(run_of(self), self->climb.q.mean);
+        after_places(self);
+    }
+    return true;
 }
 
-static bool step_evaluate(Variational *self, Error *error) {
+static bool step_mix(Variational *self, Error *error) {
+    Approximation *family = &self->family;
+    const size_t wanted = run_of(self)->settings.components;
     bool done = false;
-    if (!elbo_step(&self->elbo, &self->climb, &done, error))
+    if (!mix_step(&self->mix, &self->climb, &family->trial, &done, error))
         return false;
-    if (!done)
-        return true;
+    if (done && wanted && wanted != family->trial.count) {
+        family_resize_trial(family, wanted);
+        enter_mix(self);
+    } else if (done) {
+        run_move_anchor(run_of(self), mixture_heaviest(&family->trial)->mean);
+        enter_evaluate(self);
+    }
+    return true;
+}
+
+/* The heaviest component stands for the family where one Gaussian is needed, as in tuning. */
+static void accept_trial(Variational *self) {
+    family_accept(&self->family, &self->elbo);
+    gaussian_copy(&self->climb.q, mixture_heaviest(&self->family.kept));
+    self->climb.error = mix_error(&self->mix);
+}
+
+/* The places that were found are kept in any case. The correction's components must pay. */
+static void after_trial(Variational *self) {
+    Run *run = run_of(self);
+    const bool no_noisier =
+        mix_error(&self->mix) <= fmax(climb_tolerance(&self->climb), self->climb.error);
+    const bool pays = no_noisier && family_gains(&self->elbo, variational_elbo(self));
+    if (!self->family.has_grown || pays)
+        accept_trial(self);
+    run_move_anchor(run, self->climb.q.mean);
+    if (!self->family.has_grown) {
+        after_family(self);
+        return;
+    }
+    bandwidth_finish(&self->bandwidth, run);
+    if (pays)
+        correction_offer(&self->correction, run, &self->family.kept);
+    self->stage = STAGE_CORRECT;
+}
+
+static void after_start(Variational *self) {
     ends_add(&self->ends, &self->climb, &self->elbo);
     if (self->ends.count < self->starts)
         enter_start(self, self->ends.count);
     else
         after_all_starts(self);
+}
+
+static bool step_evaluate(Variational *self, Error *error) {
+    const bool of_trial = self->ends.count == self->starts;
+    bool done = false;
+    if (!elbo_step(&self->elbo, &self->climb, of_trial ? &self->family.trial : NULL, &done, error))
+        return false;
+    if (done && of_trial)
+        after_trial(self);
+    else if (done)
+        after_start(self);
     return true;
 }
 
@@ -183,13 +336,34 @@ static bool step_retune(Variational *self, Error *error) {
     return true;
 }
 
+/* The components that the correction has found by splitting are tried as the family, once. */
+static void try_growth(Variational *self) {
+    Approximation *family = &self->family;
+    const Mixture *proposal = &self->correction.proposal;
+    if (family->has_grown || proposal->count <= variational_family(self).count)
+        return;
+    Mixture trial = mixture_clone(proposal);
+    trial.degrees_of_freedom = 0;
+    mixture_replace(&family->trial, &trial);
+    family->has_grown = true;
+    bandwidth_work_again(&self->bandwidth, run_of(self));
+    enter_mix(self);
+}
+
 static bool step_correct(Variational *self, Error *error) {
-    bool done = false;
-    if (!correction_step(&self->correction, run_of(self), climb_converged(&self->climb), &done,
-                         error))
+    Run *run = run_of(self);
+    const Correcting how = {climb_converged(&self->climb),
+                            family_most_components(&self->family, &run->settings)};
+    Corrected outcome = CORRECTION_CONTINUES;
+    if (!correction_step(&self->correction, run, how, &outcome, error))
         return false;
-    if (done)
+    if (outcome == CORRECTION_SETTLED) {
+        try_growth(self);
+    } else if (outcome == CORRECTION_DONE) {
+        if (self->correction.proposal.count > 1)
+            run_move_anchor(run, self->climb.q.mean);
         self->stage = STAGE_DONE;
+    }
     return true;
 }
 
@@ -199,6 +373,7 @@ bool variational_step(Method *method, Error *error) {
         [STAGE_SEARCH] = step_climb,      [STAGE_TUNE] = step_tune,
         [STAGE_AVERAGE] = step_climb,     [STAGE_ASCEND] = step_climb,
         [STAGE_EVALUATE] = step_evaluate, [STAGE_RETUNE] = step_retune,
+        [STAGE_EXPLORE] = step_explore,   [STAGE_MIX] = step_mix,
         [STAGE_CORRECT] = step_correct};
     Variational *self = (Variational *)method;
     return steps[self->stage](self, error);

@@ -2,8 +2,9 @@
 
 #include "support/memory.h"
 
-const char *const stage_names[] = {"locate",   "freeze", "search",  "tune", "average", "ascend",
-                                   "evaluate", "retune", "correct", "done", NULL};
+const char *const stage_names[] = {"locate",  "freeze",   "search",  "tune", "average",
+                                   "ascend",  "evaluate", "explore", "mix",  "retune",
+                                   "correct", "done",     NULL};
 
 void variational_init(Variational *self, Run *run, const Optimiser *optimiser) {
     const size_t p = run->model->space.count;
@@ -16,6 +17,8 @@ void variational_init(Variational *self, Run *run, const Optimiser *optimiser) {
                           .search = search_create(p),
                           .average = average_create(p),
                           .ends = ends_create(p),
+                          .explorer = explorer_create(p),
+                          .family = family_create(p, optimiser || run->settings.iterations),
                           .correction = correction_create(p)};
     variational_begin(self);
 }
@@ -28,12 +31,25 @@ void variational_destroy(Method *method) {
     search_free(&self->search);
     average_free(&self->average);
     rows_free(&self->ends);
+    explorer_free(&self->explorer);
+    family_free(&self->family);
     correction_free(&self->correction);
     free(self);
 }
 
 bool variational_done(const Method *method) {
     return ((const Variational *)method)->stage == STAGE_DONE;
+}
+
+Mixture variational_family(const Variational *self) {
+    return self->family.mixed ? self->family.kept : mixture_view(&self->climb.q);
+}
+
+Figure variational_elbo(const Variational *self) {
+    if (self->family.mixed)
+        return elbo_figure(&self->family.elbo);
+    const End *best = self->ends.count ? ends_best(&self->ends) : NULL;
+    return best && !isnan(best->elbo_se) ? (Figure){best->elbo, best->elbo_se} : (Figure){NAN, NAN};
 }
 
 void variational_visit(Method *method, Archive *archive) {
@@ -49,6 +65,9 @@ void variational_visit(Method *method, Archive *archive) {
     average_visit(&self->average, self->climb.q.p, archive);
     elbo_visit(&self->elbo, archive);
     archive_rows(archive, "ends", &self->ends);
+    explorer_visit(&self->explorer, archive);
+    mix_visit(&self->mix, archive);
+    family_visit(&self->family, archive);
     correction_visit(&self->correction, archive);
 }
 

@@ -8,7 +8,9 @@
 #include "method/method.h"
 #include "method/variational/average.h"
 #include "method/variational/ends.h"
-#include "method/variational/search.h"
+#include "method/variational/explore.h"
+#include "method/variational/family.h"
+#include "method/variational/mix.h"
 
 extern const MethodType variational_method;
 
@@ -20,6 +22,8 @@ typedef enum {
     STAGE_AVERAGE,  /* short steps, averaged until their error is small */
     STAGE_ASCEND,   /* another method's optimiser, in place of the search and the average */
     STAGE_EVALUATE, /* the ELBO */
+    STAGE_EXPLORE,  /* scouts look for other modes */
+    STAGE_MIX,      /* natural-gradient steps for a mixture */
     STAGE_RETUNE,   /* the estimator prepares for importance weights */
     STAGE_CORRECT,  /* importance sampling */
     STAGE_DONE
@@ -47,6 +51,9 @@ typedef struct {
     Average average;
     Elbo elbo;
     Rows ends;
+    Explorer explorer;
+    Mix mix;
+    Approximation family;
     Correction correction;
 } Variational;
 
@@ -55,6 +62,11 @@ void variational_init(Variational *self, Run *run, const Optimiser *optimiser);
 void variational_destroy(Method *method);
 bool variational_done(const Method *method);
 void variational_visit(Method *method, Archive *archive);
+
+/* The family once every start has ended, over the method's own memory; and the best ELBO so far,
+ * which may be NAN. */
+Mixture variational_family(const Variational *self);
+Figure variational_elbo(const Variational *self);
 
 /* In schedule.c. */
 void variational_begin(Variational *self);
