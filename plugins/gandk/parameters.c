@@ -68,7 +68,7 @@ void parameters_choose_priors(mlvb_setup *setup, const double *guess) {
     const bool b_is_off = fabs(log(guess[THETA_B])) > FAR_OUT && !mlvb_has_prior(setup, "B");
     if (!a_is_off && !b_is_off)
         return;
-    const bool chosen = mlvb_choose(setup, "priors", "data");
+    const bool chosen = mlvb_choose_setting(setup, "priors", "data");
     if (!chosen && strcmp(setup->setting(setup, "priors"), "data") == 0)
         return;
     char message[400];

@@ -168,7 +168,7 @@ struct mlvb_setup {
     const char *(*column_name)(mlvb_setup *setup, size_t index);
 
     /* Whether the user gave a prior for this parameter, which will replace the declared one. The
-     * first release lacks this and `choose`: mlvb_has_prior and mlvb_choose check. */
+     * first release lacks this and `choose`: mlvb_has_prior and mlvb_choose_setting check. */
     int (*has_prior)(mlvb_setup *setup, const char *name);
     /* Replaces a setting's fallback, where the data show that it cannot suit; say so with `note`.
      * Returns 0, and changes nothing, if the user gave the setting or is resuming a run that kept

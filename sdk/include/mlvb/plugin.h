@@ -125,7 +125,7 @@ static inline int mlvb_has_prior(mlvb_setup *setup, const char *name) {
            setup->has_prior(setup, name);
 }
 
-static inline int mlvb_choose(mlvb_setup *setup, const char *name, const char *value) {
+static inline int mlvb_choose_setting(mlvb_setup *setup, const char *name, const char *value) {
     return setup->size > offsetof(mlvb_setup, choose) && setup->choose &&
            setup->choose(setup, name, value);
 }
