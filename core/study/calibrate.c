@@ -107,6 +107,8 @@ static bool fit_and_rank(const Work *work, const Model *model, Repeat *repeat, E
             repeat->fate = FATE_RANKED;
         else if (fitted)
             leave_out(repeat, FATE_DOUBTFUL, result.warnings.items[0]);
+        else if (failure.status == STATUS_STOPPED)
+            leave_out(repeat, FATE_DOUBTFUL, failure.message);
         else
             leave_out(repeat, FATE_NOT_FITTED, failure.message);
     }

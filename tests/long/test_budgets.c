@@ -1,5 +1,7 @@
 /* --max-seconds and --max-samples. */
 #include <signal.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "cli/signals.h"
 #include "long/runs.h"
@@ -7,7 +9,16 @@
 
 #define DEEP " --m0 16777216 --outer-samples 8"
 
-/* Returns the samples that the run in that folder took. */
+/* Of a run that was stopped too early for a result. Returns the samples that it took. */
+static double assert_no_result(const char *budget, Outcome outcome) {
+    expect(3, budget, outcome);
+    assert_contains(outcome.err, "there is no result yet");
+    assert_contains(outcome.err, "A whole fit would take roughly");
+    ck_assert_str_eq(outcome.out, "");
+    return strtod(strstr(outcome.err, "short after ") + strlen("short after "), NULL);
+}
+
+/* The same, of the result in that folder. */
 static double assert_cut_short(const char *budget, Outcome outcome) {
     expect(3, budget, outcome);
     assert_contains(read_text("run/result.json"), "\"converged\": false");
@@ -28,23 +39,25 @@ START_TEST(a_budget_of_samples_is_never_passed_and_resuming_completes_the_run) {
                                            : (double)seeded_point(trial, all - 1);
         const Outcome outcome = shell(
             "mlvb fit %s --seed 2 --out run --overwrite --max-samples %.0f", models[_i], budget);
-        ck_assert_double_le(assert_cut_short("--max-samples", outcome), budget);
+        const bool early = trial == 0 || (trial > 1 && !*outcome.out);
+        ck_assert_double_le((early ? assert_no_result : assert_cut_short)("--max-samples", outcome),
+                            budget);
         expect(0, "", shell("mlvb fit %s --out run --resume --max-samples %.0f", models[_i], all));
         assert_same_results("unbroken", "run");
     }
 }
 
 START_TEST(the_time_can_be_up_before_the_first_step) {
-    assert_cut_short("--max-seconds",
+    assert_no_result("--max-seconds",
                      shell("mlvb fit %s --out run --max-seconds 1e-9", models[_i]));
 }
 
 START_TEST(budgets_end_a_run_of_deep_levels) {
     const Outcome outcome = shell("mlvb fit %s --out run --max-samples 1e6" DEEP, models[_i]);
-    ck_assert_double_le(assert_cut_short("--max-samples", outcome), 1e6);
-    assert_cut_short("--max-seconds",
+    ck_assert_double_le(assert_no_result("--max-samples", outcome), 1e6);
+    assert_no_result("--max-seconds",
                      shell("mlvb fit %s --out run --resume --max-seconds 0.1" DEEP, models[_i]));
-    ck_assert_double_eq(result_number("run", "cost.iterations"), 0);
+    ck_assert_str_eq(shell("ls run").out, "checkpoint\n");
 }
 
 /* The plugin rings the alarm itself, far into a level, so the samples after it can be counted. */
@@ -54,7 +67,7 @@ START_TEST(the_alarm_is_heard_within_a_batch) {
         shell("SIGNAL=%d AT=%d mlvb fit " TROUBLED(
                   "scalar") " --seed 2 --out run --threads 1 --max-seconds 1000" DEEP,
               SIGALRM, CALL);
-    assert_near(assert_cut_short("--max-seconds", outcome), CALL, 256);
+    assert_near(assert_no_result("--max-seconds", outcome), CALL, 256);
 }
 
 START_TEST(rejection_that_has_accepted_nothing_says_so) {

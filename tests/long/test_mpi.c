@@ -62,9 +62,11 @@ START_TEST(a_stopped_job_prints_all_and_resumes_on_other_ranks) {
 #define PIPED                                                                                      \
     " fit " TROUBLED_PLUGIN("scalar") " --method mlmc --data - --seed 4 --json <$DATA/toy.csv"
     expect(0, "", shell("mlvb" PIPED " --out alone"));
+    /* Rank 1 makes half of the calls, so this is well after the search. */
+    const double call = result_number("alone", "cost.inner_samples") / 4;
     const json_t *stopped = shell_json(
-        3, "ON_RANK=1 SIGNAL=%d AT=2000 " BRISK " -n 2 mlvb-mpi" PIPED " --threads 2 --out run",
-        SIGTERM);
+        3, "ON_RANK=1 SIGNAL=%d AT=%.0f " BRISK " -n 2 mlvb-mpi" PIPED " --threads 2 --out run",
+        SIGTERM, call);
     ck_assert(json_is_false(json_object_get(stopped, "converged")));
     shell_json(0, "unset OMP_NUM_THREADS; " BRISK " -n 3 mlvb-mpi" PIPED " --out run --resume");
     assert_same_results("alone", "run");

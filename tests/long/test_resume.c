@@ -37,9 +37,20 @@ START_TEST(a_killed_run_resumes_to_the_same_digits) {
     }
 }
 
+static double stored_seed(void) {
+    Text bytes = {0};
+    Archive archive;
+    uint64_t seed = 0;
+    ck_assert(file_read("run/checkpoint", SIZE_MAX, &bytes, &(Error){0}) &&
+              archive_open(&bytes, &archive) == ARCHIVE_SOUND);
+    archive_count(&archive, "seed", &seed);
+    text_free(&bytes);
+    return (double)seed;
+}
+
 START_TEST(a_run_without_a_seed_keeps_its_own_through_many_stops) {
     interrupt(SIGUSR1, 100, KEPT);
-    const double seed = result_number("run", "settings.seed");
+    const double seed = stored_seed();
     for (uint64_t stop = 0; stop < 6; stop++)
         interrupt(signals[stop % 3], (double)seeded_point(stop, 1000), KEPT EVERY_STEP);
     const int status = shell(KEPT).status;

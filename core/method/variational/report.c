@@ -1,4 +1,5 @@
 /* What the variational method says of itself: its progress, its result and its doubts. */
+#include <inttypes.h>
 #include <stdio.h>
 
 #include "method/variational/variational.h"
@@ -63,12 +64,14 @@ static bool has_learned(const Variational *self) {
 static bool refuse_result(const Variational *self, const char *stopped, Error *error) {
     const Run *run = self->base.run;
     const double samples = samples_left(self, (double)run->pool->tally.samples);
-    return FAIL(
-        error, STATUS_STOPPED,
-        "there is no result yet: %s before the fit had come near the posterior. A whole fit "
-        "would take roughly %s more, or %.1g samples, and perhaps several times that. Allow "
-        "more. After `mlvb fit --out`, --resume carries on.",
-        stopped, duration_text(run_forecast_seconds(run, samples)).text, samples);
+    return FAIL(error, STATUS_STOPPED,
+                "there is no result yet. The fit was cut short after %" PRIu64
+                " samples, before it "
+                "had come near the posterior: %s. A whole fit would take roughly %s more, or %.1g "
+                "samples, and perhaps several times that. Allow more. After `mlvb fit --out`, "
+                "--resume carries on.",
+                run->pool->tally.samples, stopped,
+                duration_text(run_forecast_seconds(run, samples)).text, samples);
 }
 
 bool variational_report(const Method *method, const char *stopped, Result *result, Error *error) {
