@@ -41,8 +41,8 @@ START_TEST(refuses_folders_that_will_not_do) {
 START_TEST(a_replaced_run_leaves_nothing_stale) {
     Example *example = example_create(1);
     Effects *effects = &example->result.effects;
-    *effects = (Effects){.names = {(char *[]){"Intercept", "age"}, 2},
-                         .factor_names = {(char *[]){"-3", "@SUM(A1)"}, 2},
+    *effects = (Effects){.names = {(char *[]){"Intercept", "age", "Intercept", "age"}, 4},
+                         .groups = {(char *[]){"-3", "-3", "@SUM(A1)", "@SUM(A1)"}, 4},
                          .mean = (double[]){1, 2, 3, 4},
                          .sd = (double[]){0.5, 0.25, 0.125, NAN}};
     example_write(example, "run", true);
