@@ -182,6 +182,12 @@ static bool report_failure(const Sampler *sampler, Slot slot, Error *error) {
                        error);
 }
 
+/* A plugin with work for each theta gets one lane's samples after another's. */
+static size_t sample_in_turn(const Sampler *sampler, size_t n) {
+    const size_t rows = sampler->stride / LANES;
+    return sampler->likelihood->model->made.theta_nanoseconds > 0 ? n % rows * LANES + n / rows : n;
+}
+
 bool slots_call(Sampler *sampler, Slot slot, Error *error) {
     const bool gives_gradient = slot == SLOT_SIMULATE_GRADIENT ||
                                 slot == SLOT_LOG_LIKELIHOOD_GRADIENT ||
@@ -202,11 +208,12 @@ bool slots_call(Sampler *sampler, Slot slot, Error *error) {
     if (sampler_is_batched(sampler)) {
         dispatch(sampler, slot, all);
     } else {
-        for (size_t i = 0; i < sampler->stride && !*sampler->message && going; i++)
+        for (size_t n = 0; n < sampler->stride && !*sampler->message && going; n++) {
+            const size_t i = sample_in_turn(sampler, n);
             if (sampler->states[i] == SAMPLE_LIVE &&
                 (going = may_continue(sampler->likelihood->stop, error)))
                 call_single(sampler, slot, all, i);
-    }
+    }}
     crash_leave();
     return going && (!*sampler->message || report_failure(sampler, slot, error));
 }

@@ -1,20 +1,57 @@
 #include "kernel/rows.h"
 
-/* For sample i of row r. */
-static void add_gradient(const Slice *slice, const RowState *state, RowTerm term, size_t r,
+/* Whether two rows have the same eta, and terms that are one linear function of y. */
+INLINE bool can_pool(const Model *model, Density density, const double *a, const double *b) {
+    const bool linear =
+        density == DENSITY_BINOMIAL || density == DENSITY_POISSON || density == DENSITY_NBINOM2;
+    if (!linear || (model->zero.design && (a[ROW_Y] == 0 || b[ROW_Y] == 0)))
+        return false;
+    for (size_t k = ROW_TRIALS; k + 1 < model->row_width; k++)
+        if (a[k] != b[k])
+            return false;
+    return true;
+}
+
+/* Moves the state to the mean of the rows that pool with the one at `first`. Returns how many they
+ * are, and writes the sum of their multipliers. */
+INLINE size_t enter_pool(RowState *state, const Slice *slice, Density density, size_t first,
+                         double *multiplier) {
+    const Model *model = slice->model;
+    const double *row = group_row(model, slice->group, first);
+    row_enter(state, model, density, row, slice_theta(slice));
+    *multiplier = row_multiplier(model, row);
+    size_t count = 1;
+    for (; first + count < slice->group->count; count++, row += model->row_width) {
+        const double *next = row + model->row_width;
+        if (!can_pool(model, density, row, next))
+            break;
+        const double y = state->observation.y;
+        const LogDensity base = state->base;
+        row_enter(state, model, density, next, slice_theta(slice));
+        const double kept = *multiplier / (*multiplier + row_multiplier(model, next));
+        *multiplier += row_multiplier(model, next);
+        state->observation.y += kept * (y - state->observation.y);
+        state->base.value += kept * (base.value - state->base.value);
+        state->base.dispersion += kept * (base.dispersion - state->base.dispersion);
+    }
+    return count;
+}
+
+/* For sample i of the pool at row r. */
+static void add_gradient(const Slice *slice, const RowState *state, RowTerm term, double multiplier, size_t r,
                          size_t i, const Outputs *out) {
     const Model *model = slice->model;
     const double *row = state->row;
     const ThetaBar bar = {out->theta_bar + i, slice->stride};
     const Vec share = out->shares ? load(out->shares + i) : all(1);
-    const Vec score = row_multiplier(model, row) * term.density.eta;
+    const Vec score = multiplier * term.density.eta;
     for (size_t k = 0; k < model->inner->q; k++)
         add_to(out->x_bar + k * slice->stride + i, row[ROW_Z + k] * score);
     if (out->shares)
         out->eta_bar[r] += share * score;
     else
         add_fixed_gradient(model, row, score, bar);
-    row_add_gradient(state, model, slice_theta(slice), term, row_multiplier(model, row) * share,
+    row_add_gradient(state, model, slice_theta(slice), term, multiplier * share,
                      bar);
 }
 
@@ -22,11 +59,11 @@ INLINE void walk(const Slice *slice, Density density, bool gradient, const doubl
     const Model *model = slice->model;
     const size_t q = effect_count(model);
     RowState state = {0};
-    for (size_t r = 0; r < slice->group->count; r++) {
+    for (size_t r = 0, pooled = 0; r < slice->group->count; r += pooled) {
         const double *row = group_row(model, slice->group, r);
-        const double multiplier = row_multiplier(model, row);
+        double multiplier = 0;
         const Vec shared = slice_eta(slice, r, row);
-        row_enter(&state, model, density, row, slice_theta(slice));
+        pooled = enter_pool(&state, slice, density, r, &multiplier);
         for (size_t i = 0; i < slice->count; i += MLVB_LANES) {
             Vec eta = shared;
             for (size_t k = 0; k < q; k++)
@@ -34,7 +71,7 @@ INLINE void walk(const Slice *slice, Density density, bool gradient, const doubl
             const RowTerm term = row_term(&state, model, density, eta);
             add_to(out.log_f + i, multiplier * term.density.value);
             if (gradient)
-                add_gradient(slice, &state, term, r, i, &out);
+                add_gradient(slice, &state, term, multiplier, r, i, &out);
         }
     }
 }
