@@ -213,7 +213,8 @@ bool slots_call(Sampler *sampler, Slot slot, Error *error) {
             if (sampler->states[i] == SAMPLE_LIVE &&
                 (going = may_continue(sampler->likelihood->stop, error)))
                 call_single(sampler, slot, all, i);
-    }}
+        }
+    }
     crash_leave();
     return going && (!*sampler->message || report_failure(sampler, slot, error));
 }

@@ -7,6 +7,7 @@ import statistics
 import sys
 from pathlib import Path
 
+from mixed import mixed
 from models import GANDK_SUMMARIES, logistic_data, logistic_reference, numpy_rejection
 from runs import (BUILD, ROOT, fit, heading, megabytes, note, on_ranks, output_of, peer, show,
                   side_by_side)
@@ -152,7 +153,8 @@ def cluster() -> None:
 
 
 PARTS = {part.__name__: part for part in
-         (sixcity, logistic, gandk, vectors, threads, scale, wide, slow, cluster, stan, states)}
+         (sixcity, logistic, gandk, vectors, threads, scale, wide, slow, cluster, stan, states,
+          mixed)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

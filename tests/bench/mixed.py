@@ -1,6 +1,5 @@
 """Nested, crossed and zero-inflated models against lme4, glmmTMB, ordinal and CmdStan's NUTS."""
 import csv
-import json
 import statistics
 import time
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from runs import BUILD, fit, heading, megabytes, note, output_of
-from states import compiled, effective_size
+from states import compiled, effective_size, run_chains
 
 PRIORS = ("b=normal(0,2)", "b_Intercept=normal(0,5)", "sd=normal(0,2)")
 CHAINS, DRAWS = 2, 500
@@ -87,19 +86,8 @@ def stan_data(case: Case) -> dict[str, object]:
 
 def nuts_rate(program: Path, case: Case) -> float:
     """The least effective size of the parameters, over the seconds of chains that run in turn."""
-    given, output = Path(f"{case.stem}.json"), Path(f"{case.stem}-draws.csv")
-    given.write_text(json.dumps(stan_data(case)))
-    seconds, chains = 0.0, []
-    for seed in range(1, CHAINS + 1):
-        began = time.perf_counter()
-        output_of([str(program), "sample", f"num_warmup={DRAWS}", f"num_samples={DRAWS}", "random",
-                   f"seed={seed}", "data", f"file={given}", "output", f"file={output}"])
-        seconds += time.perf_counter() - began
-        with output.open() as lines:
-            rows = csv.DictReader(line for line in lines if not line.startswith("#"))
-            chains.append([[float(value) for name, value in row.items()
-                            if name.startswith(("b", "sd", "shape"))] for row in rows])
-    draws = np.array(chains)
+    draws, seconds = run_chains(program, stan_data(case), ("b", "b_zi", "sd", "shape"), CHAINS,
+                                DRAWS)
     return min(effective_size(draws[:, :, j]) for j in range(draws.shape[2])) / seconds
 
 
@@ -124,7 +112,8 @@ def against_nuts() -> None:
     for case in (case for case in CASES if case.stan_family):
         ours = fit([*case.arguments(), "--threads", "1"], 3)
         rate, theirs = ours.median_of("ess") / ours.seconds, nuts_rate(program, case)
-        note(case.name, f"{rate:9.0f}, against NUTS's {theirs:.1f}: {rate / theirs:.0f} times as many")
+        note(case.name,
+             f"{rate:9.0f}, against NUTS's {theirs:.1f}: {rate / theirs:.0f} times as many")
 
 
 def large_crossed() -> None:

@@ -55,21 +55,28 @@ def effective_size(chains: NDArray[np.float64]) -> float:
     return float(count * length / (2 * positive.sum() - 1))
 
 
-def nuts(program: Path, data: Path) -> tuple[Answer, float]:
-    """The chains run in turn. Also gives the least effective size of the three parameters."""
-    y = np.loadtxt(data, skiprows=1)
-    given, output = BUILD / "bench/volatility.json", BUILD / "bench/volatility.csv"
-    given.write_text(json.dumps({"T": len(y), "y": y.tolist()}))
+def run_chains(program: Path, data: dict[str, object], names: tuple[str, ...], count: int,
+               length: int) -> tuple[NDArray[np.float64], float]:
+    """draws[chain][iteration][parameter], of the named variables, and the chains' seconds."""
+    given, output = BUILD / "bench/stan.json", BUILD / "bench/stan.csv"
+    given.write_text(json.dumps(data))
     seconds, chains = 0.0, []
-    for seed in range(1, CHAINS + 1):
+    for seed in range(1, count + 1):
         began = time.perf_counter()
-        output_of([str(program), "sample", f"num_warmup={DRAWS}", f"num_samples={DRAWS}", "random",
-                   f"seed={seed}", "data", f"file={given}", "output", f"file={output}"])
+        output_of([str(program), "sample", f"num_warmup={length}", f"num_samples={length}",
+                   "random", f"seed={seed}", "data", f"file={given}", "output", f"file={output}"])
         seconds += time.perf_counter() - began
         with output.open() as lines:
             rows = csv.DictReader(line for line in lines if not line.startswith("#"))
-            chains.append([[float(row[name]) for name in NAMES] for row in rows])
-    draws = np.array(chains)
+            chains.append([[float(value) for wanted in names for name, value in row.items()
+                            if name.split(".")[0] == wanted] for row in rows])
+    return np.array(chains), seconds
+
+
+def nuts(program: Path, data: Path) -> tuple[Answer, float]:
+    """The chains run in turn. Also gives the least effective size of the three parameters."""
+    y = np.loadtxt(data, skiprows=1)
+    draws, seconds = run_chains(program, {"T": len(y), "y": y.tolist()}, NAMES, CHAINS, DRAWS)
     pooled = draws.reshape(-1, len(NAMES))
     answer = Answer(seconds, np.median(pooled, axis=0).tolist(), pooled.std(axis=0).tolist())
     return answer, min(effective_size(draws[:, :, j]) for j in range(len(NAMES)))

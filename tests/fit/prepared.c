@@ -1,6 +1,6 @@
-/* One factor that holds many groups: u_g ~ N(mu, 1) and y_g ~ N(u_g, 1), with every y_g = 1. The effects
- * are drawn from their prior, so with many groups the integral is hopeless. It takes one sample a call,
- * and its work for each theta is to copy mu. */
+/* One factor that holds many groups: u_g ~ N(mu, 1) and y_g ~ N(u_g, 1), with every y_g = 1. The
+ * effects are drawn from their prior, so with many groups the integral is hopeless. It takes one
+ * sample a call, and its work for each theta is to copy mu. */
 #include <mlvb/mlvb.h>
 
 static const mlvb_setting settings[] = {

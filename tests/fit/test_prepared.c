@@ -11,7 +11,8 @@
 START_TEST(the_posterior_and_the_effects_are_exact) {
     enter_scratch_folder();
     const json_t *result = shell_json(0, "mlvb fit " PREPARED " --seed 1 --json --out run");
-    assert_near(number_at(result, "parameters.0.mean"), 0.5, 4 * sqrt(0.5 / number_at(result, "ess")));
+    assert_near(number_at(result, "parameters.0.mean"), 0.5,
+                4 * sqrt(0.5 / number_at(result, "ess")));
     const char *line = read_text("run/effects.csv");
     static const char *const starts[] = {"\nlater,u,", "\nfirst,u,"};
     for (size_t k = 0; k < 2; k++) {
@@ -26,7 +27,8 @@ START_TEST(the_posterior_and_the_effects_are_exact) {
 
 START_TEST(a_fit_and_the_check_both_say_when_theta_is_the_same) {
     enter_scratch_folder();
-    assert_contains(shell("mlvb fit " PREPARED " --seed 1 --set complain=1").err, "theta was the same");
+    assert_contains(shell("mlvb fit " PREPARED " --seed 1 --set complain=1").err,
+                    "theta was the same");
     assert_contains(shell("mlvb check " PREPARED " --set complain=1").out, "theta was the same");
     ck_assert_int_eq(shell("mlvb check " PREPARED).status, 0);
 }

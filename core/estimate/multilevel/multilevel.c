@@ -67,7 +67,8 @@ static void raise_effort(Estimator *estimator, Purpose purpose) {
     Multilevel *self = (Multilevel *)estimator;
     const bool given = estimator->settings->m0 || estimator->settings->inner_samples;
     if (purpose == FOR_WEIGHTS)
-        self->weight_samples = min_size(2 * self->weight_samples, multilevel_affordable_m0(estimator->pool));
+        self->weight_samples =
+            min_size(2 * self->weight_samples, multilevel_affordable_m0(estimator->pool));
     else if (!given && self->m0 < MOST_SEARCH_M0)
         self->m0 *= 2;
 }

@@ -36,8 +36,8 @@ enum { HOPELESS_M0 = 1024 };
 static const double HOPELESS_VARIANCE = 20;
 
 /* The noise of an integral of many dimensions falls only slowly with M0, so M0 is held to what
- * makes a fit take about a minute. If twice as many still leave this variance, the weights are of no
- * use. */
+ * makes a fit take about a minute. If twice as many still leave this variance, the weights are of
+ * no use. */
 enum { LEAST_AFFORDABLE_M0 = 16 };
 static const double AFFORDABLE_NANOSECONDS = 1e7;
 static const double UNAFFORDABLE_VARIANCE = 1;

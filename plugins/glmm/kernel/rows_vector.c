@@ -38,8 +38,8 @@ INLINE size_t enter_pool(RowState *state, const Slice *slice, Density density, s
 }
 
 /* For sample i of the pool at row r. */
-static void add_gradient(const Slice *slice, const RowState *state, RowTerm term, double multiplier, size_t r,
-                         size_t i, const Outputs *out) {
+static void add_gradient(const Slice *slice, const RowState *state, RowTerm term, double multiplier,
+                         size_t r, size_t i, const Outputs *out) {
     const Model *model = slice->model;
     const double *row = state->row;
     const ThetaBar bar = {out->theta_bar + i, slice->stride};
@@ -51,8 +51,7 @@ static void add_gradient(const Slice *slice, const RowState *state, RowTerm term
         out->eta_bar[r] += share * score;
     else
         add_fixed_gradient(model, row, score, bar);
-    row_add_gradient(state, model, slice_theta(slice), term, multiplier * share,
-                     bar);
+    row_add_gradient(state, model, slice_theta(slice), term, multiplier * share, bar);
 }
 
 INLINE void walk(const Slice *slice, Density density, bool gradient, const double *x, Outputs out) {
