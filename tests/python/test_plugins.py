@@ -94,6 +94,19 @@ class Data(unittest.TestCase):
         with self.assertWarnsRegex(mlvb.FitWarning, "Dropped 1 row"):
             mlvb.fit("glmm", {**self.frame, **gaps[2]}, drop_missing=True, **SLEEP)
 
+    def test_dates_are_the_times_of_a_series(self):
+        days = np.array([9, 0, 1, 2, 5, 6, 14, 15, 16, 20])
+        y = np.sin(days / 4) + np.cos(days * 7) / 3
+        dates = pd.Series(np.datetime64("2024-02-20") + days)
+        expected = mlvb.fit("local_level", {"time": days, "y": y}, seed=1)
+        for time in (dates, list(dates.dt.date), dates.dt.tz_localize("UTC")):
+            fit = mlvb.fit("local_level", {"time": time, "y": y}, latents=True, seed=1)
+            np.testing.assert_equal(fit.draws, expected.draws)
+            self.assertIn("2024-02-29", fit.states["time"])
+            self.assertEqual(fit.states["mean"].dtype, float)
+        with self.assertRaisesRegex(mlvb.UsageError, "'time' holds values of type timedelta"):
+            mlvb.fit("local_level", {"time": dates - dates[0], "y": y})
+
     def test_long_identifiers_stay_apart(self):
         frame = self.frame.assign(Subject=self.frame.Subject + 2**60)
         fit = mlvb.fit("glmm", frame, latents=True, **SLEEP)
@@ -101,8 +114,8 @@ class Data(unittest.TestCase):
 
     def test_mistakes_are_explained(self):
         frame = self.frame
-        mistakes = [("left out, because it holds values of type datetime64",
-                     {"data": frame.assign(Days=pd.Timestamp(0))}),
+        mistakes = [("'Days' holds values of type complex", {"data": frame.assign(Days=1j)}),
+                    ("no rows", {"data": frame[:0]}),
                     ("holds values of type int and str",
                      {"data": frame.assign(Days=["n/a", *frame.Days[1:]])}),
                     ("one length", {"data": {**frame, "Days": [1, 2]}}),

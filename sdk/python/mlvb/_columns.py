@@ -1,7 +1,9 @@
 """From data frames and arrays to the library's columns."""
 from __future__ import annotations
 
+import datetime
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from ctypes import POINTER, c_char_p, c_double
 from dataclasses import dataclass, field
@@ -36,17 +38,21 @@ class Column:
 
 @dataclass
 class Table:
-    """A copy of the user's data. A column that no model could read matters only if one asks."""
+    """A copy of the user's data.
+
+    A column that cannot be read is passed as infinities, so it is an error only if the model asks
+    for it. Were it left out, a model for which it is optional would go on without it.
+    """
 
     columns: dict[str, Column] = field(default_factory=dict)
-    left_out: dict[str, str] = field(default_factory=dict)  # what each holds
+    unreadable: dict[str, str] = field(default_factory=dict)  # what each holds
 
     def explain(self, message: str) -> str:
-        """Adds why the columns that an error names are not there."""
-        for name, content in self.left_out.items():
-            if f"'{name}'" in message or not self.columns:
-                message += (f"\nThe column '{name}' was left out, because it holds {content}. "
-                            "Convert it to numbers or to strings.")
+        """The true cause, if an error is about one of those columns."""
+        for name, content in self.unreadable.items():
+            if f"'{name}'" in message and re.search(r"\binf", message, re.IGNORECASE):
+                return (f"column '{name}' holds {content}. Convert it to numbers, strings or "
+                        "dates.")
         return message
 
 
@@ -88,6 +94,23 @@ def from_numbers(cells: NDArray[Any], present: NDArray[np.bool_]) -> Column:
     return Column(values)
 
 
+def from_dates(cells: NDArray[Any], present: NDArray[np.bool_]) -> Column:
+    """As labels, spelt as in a file and no finer than they need."""
+    present = present & ~np.isnat(cells)
+    for unit in ("D", "s"):
+        coarse = cells.astype(f"datetime64[{unit}]")
+        if np.all(coarse[present] == cells[present]):
+            cells = coarse
+            break
+    return from_labels(np.char.replace(np.datetime_as_string(cells), "T", " "), present)
+
+
+def without_zone(date: datetime.date) -> datetime.date:
+    if isinstance(date, datetime.datetime) and date.tzinfo:
+        return date.astimezone(datetime.timezone.utc).replace(tzinfo=None)
+    return date
+
+
 def from_categorical(categorical: Any) -> Column:
     codes = np.asarray(categorical.codes, dtype=float)
     return Column(np.where(codes < 0, np.nan, codes), tuple(map(spell, categorical.categories)),
@@ -102,6 +125,9 @@ def from_objects(cells: NDArray[Any], present: NDArray[np.bool_]) -> Column:
         return from_numbers(cells, present)
     if all(issubclass(kind, (str, bytes)) for kind in kinds):
         return from_labels(cells, present)
+    if all(issubclass(kind, datetime.date) for kind in kinds):
+        dates = [without_zone(cell) if known else None for cell, known in zip(cells, present)]
+        return from_dates(np.array(dates, dtype="datetime64[us]"), present)
     raise Unreadable("values of type " + " and ".join(sorted(kind.__name__ for kind in kinds)))
 
 
@@ -120,6 +146,8 @@ def read_column(given: Any) -> Column:
         present = ~np.asarray(given.isna())
     if cells.dtype.kind in "biuf":
         return from_numbers(cells, present)
+    if cells.dtype.kind == "M":
+        return from_dates(cells, present)
     if cells.dtype.kind in "OSUT":
         return from_objects(cells.astype(object), present)
     raise Unreadable(f"values of type {cells.dtype}")
@@ -147,7 +175,12 @@ def read_table(data: Any) -> Table:
         try:
             table.columns[name] = read_column(given)
         except Unreadable as content:
-            table.left_out[name] = str(content)
-    if not table.columns:
-        raise UsageError(table.explain("the data have no column of numbers or labels."))
+            table.unreadable[name] = str(content)
+            table.columns[name] = Column(np.empty(0))  # which keeps its place
+    rows = max((len(column.values) for column in table.columns.values()), default=0)
+    if not rows:
+        found = "".join(f" '{name}' holds {what}." for name, what in table.unreadable.items())
+        raise UsageError(f"the data have no rows of numbers, strings or dates.{found}")
+    for name in table.unreadable:
+        table.columns[name] = Column(np.full(rows, np.inf))
     return table

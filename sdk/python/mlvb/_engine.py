@@ -78,8 +78,8 @@ class Engine(threading.Thread):
             for name, value in self.request.named_options():
                 call("options_set", options, encode(name), encode(value))
             return int(call("fit_open", ctypes.byref(self.problem()), options))
-        except Error as error:
-            raise type(error)(self.request.table.explain(str(error))) from None
+        except UsageError as error:
+            raise UsageError(self.request.table.explain(str(error))) from None
         finally:
             library.mlvb_options_free(options)
 

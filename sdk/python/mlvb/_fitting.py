@@ -39,7 +39,7 @@ def fit(model: str | os.PathLike[str] | Simulator, data: Any = None, *,
     settings
         Settings of the plugin, for those whose names are also keywords of this function.
     latents
-        Also work out `Fit.effects`, such as each group's effects in a mixed model.
+        Also work out a mixed model's `Fit.effects`, or a state-space model's `Fit.states`.
     processes
         How many processes call a Python simulator. The digits do not depend on it.
     progress

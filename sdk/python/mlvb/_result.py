@@ -1,6 +1,7 @@
 """What a fit found."""
 from __future__ import annotations
 
+import contextlib
 import csv
 import ctypes
 import html
@@ -19,6 +20,8 @@ from ._abi import Array
 from ._library import call, decode, in_python_terms, library, version
 
 REPORT_HEIGHT = 700  # pixels, in a notebook
+LABELS = ("group", "effect", "series", "state")
+SPREADSHEET_GUARD = re.compile(r"^'(?=\s*[=+@-].)")  # the CSV files put it before a formula
 
 
 class Text(str):
@@ -41,6 +44,8 @@ class Fit:
     effects
         The columns `group`, `effect`, `mean` and `sd` of a model's latent effects, if the fit had
         ``latents=True`` or `out`; otherwise None.
+    states
+        Likewise, a state-space model's smoothed states: `row`, `time`, `state`, `mean` and so on.
     report
         A page of HTML, with plots.
     """
@@ -50,6 +55,7 @@ class Fit:
     draws: dict[str, Array]
     result: dict[str, Any]
     effects: dict[str, NDArray[Any]] | None
+    states: dict[str, NDArray[Any]] | None
     report: str
     _table: str
 
@@ -103,12 +109,19 @@ class Fit:
         return converted
 
 
-def read_effects(text: str) -> dict[str, NDArray[Any]]:
-    rows = list(csv.DictReader(io.StringIO(text, newline="")))
-    guard = re.compile(r"^'(?=\s*[=+@-].)")  # which keeps spreadsheets from running a name
-    effects = {key: np.array([guard.sub("", row[key]) for row in rows])
-               for key in ("group", "effect")}
-    return effects | {key: np.array([float(row[key]) for row in rows]) for key in ("mean", "sd")}
+def read_cells(name: str, cells: list[str]) -> NDArray[Any]:
+    if name not in LABELS:
+        with contextlib.suppress(ValueError):  # times may be dates
+            return np.array([(int if name == "row" else float)(cell) for cell in cells])
+    return np.array([SPREADSHEET_GUARD.sub("", cell) for cell in cells])
+
+
+def read_latents(handle: int, file: bytes) -> dict[str, NDArray[Any]] | None:
+    text = library.mlvb_result_text(handle, file, None)
+    if not text:
+        return None
+    columns = zip(*csv.reader(io.StringIO(decode(text), newline="")))
+    return {name: read_cells(name, cells) for name, *cells in columns}
 
 
 def read_result(handle: int) -> Fit:
@@ -121,6 +134,5 @@ def read_result(handle: int) -> Fit:
     shape = count.value, width.value
     matrix = np.ctypeslib.as_array(values, shape) if count.value else np.empty(shape)
     draws = {row["name"]: column.copy() for row, column in zip(result["parameters"], matrix.T)}
-    effects = library.mlvb_result_text(handle, b"effects.csv", None)
-    return Fit(draws, result, read_effects(decode(effects)) if effects else None,
-               text(b"report.html"), text(b"summary"))
+    return Fit(draws, result, read_latents(handle, b"effects.csv"),
+               read_latents(handle, b"states.csv"), text(b"report.html"), text(b"summary"))
