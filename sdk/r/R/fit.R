@@ -45,7 +45,8 @@ new_fit <- function(returned) {
     warnings = as.character(result$warnings),
     notes = as.character(result$notes),
     draws = as.data.frame(draws),
-    effects = read_effects(returned$effects),
+    effects = read_table(returned$effects),
+    states = read_table(returned$states),
     result = result,
     table = returned$table
   ))
@@ -62,15 +63,13 @@ simplify_json <- function(x) {
   if (all(is_row) && all(lengths(x) == lengths(x)[1])) do.call(rbind, x) else x
 }
 
-read_effects <- function(csv) {
+# The text of effects.csv or states.csv. Labels stay text, even those that look like numbers.
+read_table <- function(csv) {
   if (is.null(csv)) return(NULL)
-  effects <- utils::read.csv(text = csv, colClasses = "character", na.strings = character())
-  for (name in names(effects)) {
-    effects[[name]] <- if (name %in% c("mean", "sd")) {
-      as.numeric(effects[[name]])
-    } else {
-      sub("^'(\\s*[-=+@])", "\\1", effects[[name]]) # the file's guard against spreadsheets
-    }
-  }
-  effects
+  table <- utils::read.csv(text = csv, colClasses = "character", na.strings = character())
+  is_label <- names(table) %in% c("grouping", "group", "effect", "series", "state")
+  spreadsheet_guard <- "^'(?=\\s*[-=+@])"
+  table[is_label] <- lapply(table[is_label], function(x) sub(spreadsheet_guard, "", x, perl = TRUE))
+  table[!is_label] <- lapply(table[!is_label], utils::type.convert, as.is = TRUE)
+  table
 }

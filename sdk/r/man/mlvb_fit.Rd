@@ -29,7 +29,8 @@ A list of class \code{mlvb_fit}, which can be saved like any other.
   \code{mlvb_untrusted} then says why.}
 \item{warnings, notes}{Doubts about the fit, and how the input was read.}
 \item{draws}{A data frame of equally weighted draws.}
-\item{effects}{A data frame of the groups' effects, if the model has any.}
+\item{effects, states}{Data frames of the groups' effects and of the smoothed states, if the model
+  has them.}
 \item{result}{All that the command's JSON holds, such as \code{log_evidence}.}
 Errors from the engine have the class \code{mlvb_error}.
 }

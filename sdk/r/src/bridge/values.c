@@ -79,12 +79,13 @@ static SEXP result_value(mlvb_result *result) {
     size_t count = 0;
     size_t parameters = 0;
     const double *draws = mlvb_result_draws(result, &count, &parameters);
-    const char *names[] = {"json", "table", "effects", "draws", ""};
+    const char *names[] = {"json", "table", "effects", "states", "draws", ""};
     SEXP list = PROTECT(Rf_mkNamed(VECSXP, names));
     SET_VECTOR_ELT(list, 0, json_value(required_text(result, "result.json")));
     SET_VECTOR_ELT(list, 1, text_value(required_text(result, "summary")));
     SET_VECTOR_ELT(list, 2, text_value(mlvb_result_text(result, "effects.csv", NULL)));
-    SET_VECTOR_ELT(list, 3, matrix_value(draws, count, parameters));
+    SET_VECTOR_ELT(list, 3, text_value(mlvb_result_text(result, "states.csv", NULL)));
+    SET_VECTOR_ELT(list, 4, matrix_value(draws, count, parameters));
     UNPROTECT(1);
     return list;
 }

@@ -34,6 +34,15 @@ test_that("the package has its own plugins, and takes any by its path", {
   expect_error(mlvb_fit("gandk", list(y = numeric())), "no values")
 })
 
+test_that("a series has its smoothed states, across a gap too", {
+  flow <- replace(Nile[1:40], 10:12, NA)
+  states <- mlvb_fit("local_level", flow, seed = 1)$states
+  states <- states[states$state != "y_rep", ]
+  expect_identical(states$row, 1:40)
+  expect_gt(states$sd[11], states$sd[16])
+  expect_gt(states$mean[24] - states$mean[34], 100) # the level fell in 1898
+})
+
 test_that("set.seed repeats a fit, and a seed leaves R's generator alone", {
   seeds <- vapply(c(1, 1, 2), function(seed) {
     set.seed(seed)
