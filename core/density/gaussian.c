@@ -95,6 +95,16 @@ double gaussian_divergence(const Gaussian *q, const Gaussian *other) {
     return sum / 2 + gaussian_log_peak(q) - gaussian_log_peak(other);
 }
 
+void gaussian_factorise(Gaussian *q) {
+    const size_t p = q->p;
+    for (size_t j = 0; j < p; j++) {
+        double *variance = &q->cholesky[j * p + j];
+        *variance = *variance > 0 ? *variance * (1 + 1e-10) : 1;
+    }
+    if (!matrix_cholesky(q->cholesky, p))
+        matrix_identity(q->cholesky, p);
+}
+
 void gaussian_scale(Gaussian *q, double factor) { scale_by(q->cholesky, factor, q->p * q->p); }
 
 bool gaussian_move_within(Gaussian *q, Gaussian *moments) {

@@ -36,6 +36,9 @@ void gaussian_distances(const Gaussian *q, const double *eta, size_t count, doub
 /* KL(q || other) */
 double gaussian_divergence(const Gaussian *q, const Gaussian *other);
 
+/* Turns a sample's covariance, which is in place of L, into L. A parameter that the others fix gets
+ * a tiny spread of its own, and one that does not vary gets 1. */
+void gaussian_factorise(Gaussian *q);
 /* Multiplies every standard deviation. */
 void gaussian_scale(Gaussian *q, double factor);
 /* Moves to a Gaussian that is given in this one's coordinates z, by its mean and, in place of L,

@@ -1,5 +1,6 @@
 #include "estimate/synthetic.h"
 
+#include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sf_psi.h>
 #include <math.h>
 
@@ -138,9 +139,92 @@ static double cost(const Estimator *estimator, Purpose purpose) {
     return (double)estimator->settings->inner_samples;
 }
 
+/* Kolmogorov's distance of n values from the normal of their moments. Ties
+ * count at their middle, so that a count is not blamed for being one. */
+static double distance_from_normal(const double *values, size_t n) {
+    Moments moments = {0};
+    for (size_t i = 0; i < n; i++)
+        moments_add(&moments, values[i]);
+    const double sd = sqrt(moments_variance(&moments));
+    size_t *order = sorting_order(values, n);
+    double distance = 0;
+    for (size_t first = 0, end = 0; sd > 0 && first < n; first = end) {
+        while (end < n && values[order[end]] == values[order[first]])
+            end++;
+        const double expected = gsl_cdf_gaussian_P(values[order[first]] - moments.mean, sd);
+        distance = fmax(distance, fabs((double)(first + end) / (double)(2 * n) - expected));
+    }
+    free(order);
+    return distance;
+}
+
+static void warn_unless_normal(const double *summaries, size_t count, Result *result) {
+    /* A gamma of shape 3 is about this far; normal samples of this size stay within half of it. */
+    static const double FAR_FROM_NORMAL = 0.08;
+    const size_t d = model_summaries(result->model);
+    double *column = NEW(double, count), furthest = 0;
+    size_t worst = 0;
+    for (size_t k = 0; k < d; k++) {
+        size_t n = 0;
+        for (size_t i = 0; i < count; i++)
+            if (isfinite(summaries[i * d + k]))
+                column[n++] = summaries[i * d + k];
+        const double distance = 2 * n > count ? distance_from_normal(column, n) : 0;
+        worst = distance > furthest ? k : worst;
+        furthest = fmax(furthest, distance);
+    }
+    free(column);
+    if (furthest > FAR_FROM_NORMAL)
+        result_suspect(result,
+                       "The summary '%s' is far from normal near the posterior: its distribution "
+                       "function is up to %.2f from a normal's. The synthetic likelihood assumes "
+                       "normality, so this posterior may be wrong. Use --method learned.",
+                       result->model->summary_names.items[worst], furthest);
+}
+
+/* The draw nearest the marginal medians, which themselves may lie between modes. */
+static const double *central_draw(const Result *result) {
+    const size_t p = result->model->space.count;
+    const double *central = result->draws;
+    double least = INFINITY;
+    for (const double *draw = result->draws; draw < result->draws + result->draw_count * p;
+         draw += p) {
+        double distance = 0;
+        for (size_t j = 0; j < p; j++)
+            distance +=
+                fabs(draw[j] - result->marginals[j].q50) / fmax(result->marginals[j].sd, 1e-300);
+        central = distance < least ? draw : central;
+        least = fmin(least, distance);
+    }
+    return central;
+}
+
+static bool examine(Estimator *estimator, Key key, bool with_latents, Result *result,
+                    Error *error) {
+    enum { SIMULATIONS = 1024, KEY_NORMALITY = 3 };
+    (void)with_latents;
+    if (estimator->settings->from_first_release)
+        return true;
+    const size_t p = result->model->space.count;
+    double *theta = NEW(double, SIMULATIONS *(p + model_summaries(result->model)));
+    double *summaries = theta + SIMULATIONS * p;
+    const double *central = central_draw(result);
+    for (size_t i = 0; i < SIMULATIONS; i++)
+        copy_doubles(theta + i * p, central, p);
+    bool outside[SIMULATIONS];
+    draws_mark_outside(&result->model->space, theta, SIMULATIONS, outside);
+    const Request request = {SIMULATIONS, theta, outside, .key = key_child(key, KEY_NORMALITY)};
+    const bool ok = pool_summaries(estimator->pool, &request, POINTS_MC, summaries, error);
+    if (ok)
+        warn_unless_normal(summaries, SIMULATIONS, result);
+    free(theta);
+    return ok;
+}
+
 const EstimatorType synthetic_estimator = {.name = "synthetic",
                                            .suits = suits,
                                            .create = create,
                                            .destroy = destroy,
                                            .estimate = estimate,
-                                           .cost = cost};
+                                           .cost = cost,
+                                           .examine = examine};

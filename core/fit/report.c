@@ -2,6 +2,7 @@
  */
 #include "fit/fit.h"
 #include "fit/verdict.h"
+#include "method/kernel/widening.h"
 #include "support/machine.h"
 #include "support/matrix.h"
 #include "support/memory.h"
@@ -35,6 +36,8 @@ static bool examine(Run *run, bool with_latents, Result *result, Error *error) {
     const EstimatorType *type = run->estimator->type;
     const bool needs_predictive = model_is_simulator(run->model) && !result->predictive;
     if (!run_adapt(run, error) || (needs_predictive && !simulate_predictive(run, result, error)))
+        return false;
+    if (widening_is_measured(run, result) && !widening_measure(run, result, error))
         return false;
     return !type->examine ||
            type->examine(run->estimator, run_step_key(run), with_latents, result, error);

@@ -66,6 +66,7 @@ void spent_visit(Spent *spent, const char *name, Archive *archive) {
 
 void run_visit(Run *run, Archive *archive) {
     archive_count(archive, "step", &run->step);
+    archive_flag(archive, "from first release", &run->settings.from_first_release);
     spent_visit(&run->spent, "spent", archive);
     archive_numbers(archive, "anchor", run->anchor, run->model->space.count);
     if (model_is_bulk(run->model))

@@ -59,7 +59,8 @@ typedef enum {
     KEY_START = 101,
     KEY_BLUR = 102,
     KEY_CORRECTION = 103,
-    KEY_SCOUTS = 120
+    KEY_SCOUTS = 120,
+    KEY_WIDENING = 150
 } KeyUse;
 
 Key run_step_key(const Run *run);

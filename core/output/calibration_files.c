@@ -42,7 +42,7 @@ json_t *calibration_json(const Calibration *calibration, const char *command) {
     for (size_t fate = 0; fate < FATE_COUNT; fate++)
         json_object_set_new(repeats, fate_keys[fate],
                             json_integer((json_int_t)calibration->fates[fate]));
-    uint64_t samples = 0;
+    uint64_t samples = calibration->shared_simulations;
     for (size_t i = 0; i < calibration->count; i++)
         samples += calibration->repeats[i].inner_samples;
     return json_pack("{s:i, s:s, s:o, s:o, s:{s:I, s:o}, s:o, s:o}", "format", RESULT_FORMAT,

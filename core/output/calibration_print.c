@@ -88,6 +88,14 @@ void calibration_figures(const Calibration *calibration, TextList *cells) {
         text_list_add(cells, "Kernel");
         text_list_add(cells, "allowed for, by adding its noise to the observed summaries");
     }
+    size_t borrowers = 0;
+    for (size_t i = 0; i < calibration->count; i++)
+        borrowers += calibration->repeats[i].shared_bank;
+    if (borrowers) {
+        text_list_add(cells, "Shared bank");
+        text_list_add(cells, "%s simulations, from which %zu of the fits started",
+                      digits_count(calibration->shared_simulations).text, borrowers);
+    }
     text_list_add(cells, "Time");
     text_list_add(cells, "%s s",
                   digits_within(calibration->seconds, calibration->seconds / 10).text);

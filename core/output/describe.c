@@ -126,8 +126,11 @@ static void describe_kernel(const Result *result, TextList *cells) {
     else
         text_printf(&text, "%s",
                     result->asked.kernel_cholesky ? "from an earlier run" : "automatic");
-    if (result->widening < 1)
-        text_printf(&text, "; it adds about %.2g%% to the posterior variance",
+    if (result->kernel_effect.measured)
+        text_printf(&text, "; it was seen to raise a posterior sd by up to %.0f%%",
+                    100 * (result->kernel_effect.sd_ratio - 1));
+    else if (result->widening < 1)
+        text_printf(&text, "; for normal summaries it adds %.2g%% to the posterior variance",
                     100 * result->widening);
     else if (isfinite(result->widening))
         text_printf(&text, "; it multiplies the posterior variance by up to %.3g",

@@ -157,6 +157,7 @@ static json_t *kernel_json(const Result *result) {
     const size_t d = model_summaries(model) <= MAX_SUMMARIES ? model_summaries(model) : 0;
     if (!result->kernel_cholesky && result->used.method != METHOD_LEARNED)
         return json_null();
+    const KernelEffect *effect = &result->kernel_effect;
     double *zeros = allocate(d * d, sizeof *zeros);
     const double *cholesky = result->kernel_cholesky ? result->kernel_cholesky : zeros;
     const Member members[] = {
@@ -165,6 +166,8 @@ static json_t *kernel_json(const Result *result) {
         {"covariance", covariance_json(cholesky, d)},
         {"root", matrix_json(cholesky, d)},
         {"widening", json_figure(result->widening)},
+        {"sd_ratio", json_figure(effect->measured ? effect->sd_ratio : NAN)},
+        {"shift", json_figure(effect->measured ? effect->shift : NAN)},
         {"working_scale", json_figure(result->working_scale)},
     };
     free(zeros);

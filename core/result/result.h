@@ -56,6 +56,14 @@ typedef struct {
     size_t scouts;     /* that looked for them; 0 if there was no search */
 } Modes;
 
+/* How the posterior under a kernel differs from that under none, on the unconstrained scale. */
+typedef struct {
+    bool measured;
+    size_t parameter; /* whose sd it raises most */
+    double sd_ratio;
+    double shift; /* the greatest of any mean, in sds */
+} KernelEffect;
+
 typedef struct {
     const Model *model;
     FitSettings asked; /* what repeats the run */
@@ -89,6 +97,7 @@ typedef struct {
      * posterior, as H over the covariance of the summaries. */
     double *kernel_cholesky;
     double widening;
+    KernelEffect kernel_effect;
     /* The kernel under which q and its ELBO were found is this many times H. */
     double working_scale;
     /* Summaries simulated from the final posterior, [draw][summary]; all are finite. */

@@ -51,6 +51,8 @@ typedef struct {
     bool blur;
     /* Earlier simulations for a learned likelihood to start from, or NULL. */
     const Table *imported;
+    /* It was resumed from a checkpoint of the first release, and samples only what that did. */
+    bool from_first_release;
     FailureRule on_failure;
     uint64_t seed;
 } FitSettings;

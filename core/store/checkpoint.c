@@ -95,6 +95,8 @@ Fit *checkpoint_read(const Resumption *resumption, const Text *bytes, const char
         refuse(name, "was written by a later mlvb", "Upgrade mlvb", error);
     else
         refuse_damaged(name, error);
+    if (fit && upgraded.data)
+        fit->run->settings.from_first_release = true;
     text_free(&upgraded);
     return fit;
 }

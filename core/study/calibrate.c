@@ -6,6 +6,7 @@
 #include "fit/fit.h"
 #include "model/generate.h"
 #include "model/prior.h"
+#include "study/shared_bank.h"
 #include "support/machine.h"
 #include "support/matrix.h"
 #include "support/memory.h"
@@ -22,6 +23,7 @@ typedef struct {
     ModelOptions pinned;   /* default priors may follow the data, so each is spelt out */
     DataSet *sets;
     size_t done;
+    SharedBank shared;
 } Work;
 
 static double log_prior_at(const Space *space, const double *theta) {
@@ -93,6 +95,7 @@ static bool fit_and_rank(const Work *work, const Model *model, Repeat *repeat, E
     FitSettings completed = settings;
     if (!settings_complete(&completed, model, error))
         return false;
+    repeat->shared_bank = shared_bank_lend(&work->shared, model, &settings);
     const uint64_t budget = work->study->max_samples;
     const FitLimits limits = {
         {&single_process, 1, work->study->team.stop}, budget, budget > 0, NULL};
@@ -205,11 +208,14 @@ bool calibrate(Model *model, const Study *study, Calibration *calibration, Error
         return FAIL(error, STATUS_USAGE,
                     "calibration ranks the truth among %d draws. Raise --draws to at least that.",
                     RANK_DRAWS);
-    Work work = {study, calibration, model, *study->options, NEW(DataSet, study->repeats), 0};
+    Work work = {study, calibration, model, *study->options, .sets = NEW(DataSet, study->repeats)};
     work.pinned.priors = (TextList){0};
     lay_out(&model->space, &work);
     Error ended = {0};
-    run_repeats(model, &work, &ended);
+    if (shared_bank_make(&work.shared, model, &calibration->settings, &study->team, &ended))
+        run_repeats(model, &work, &ended);
+    calibration->shared_simulations = work.shared.bank.rows.count;
+    shared_bank_free(&work.shared);
     text_list_free(&work.pinned.priors);
     free(work.sets);
     calibration->seconds = machine_seconds() - began;

@@ -28,6 +28,7 @@ typedef struct {
     uint64_t seed; /* of `mlvb simulate` for its data, and of its fit */
     char *reason;  /* why it was left out, or NULL */
     uint64_t inner_samples;
+    bool shared_bank; /* its fit started from the study's simulations */
     double *truth;
     /* Each parameter's (rank + U) / (RANK_DRAWS + 1), for a uniform U; NAN without a fit. */
     double *places;
@@ -41,6 +42,7 @@ typedef struct {
     TextList names, priors; /* a prior is "" where it is the plugin's joint one */
     size_t count;
     Repeat *repeats;
+    size_t shared_simulations; /* made once, for learned fits to start from */
 
     size_t fates[FATE_COUNT];
     Uniformity *tests; /* by parameter; the p-values allow for their number */

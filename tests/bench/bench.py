@@ -7,6 +7,7 @@ import statistics
 import sys
 from pathlib import Path
 
+from learned import learned
 from mixed import mixed
 from models import GANDK_SUMMARIES, logistic_data, logistic_reference, numpy_rejection
 from runs import (BUILD, ROOT, fit, heading, megabytes, note, on_ranks, output_of, peer, show,
@@ -115,7 +116,7 @@ def scale() -> None:
 def wide() -> None:
     heading("Many parameters, default settings")
     works = {"30 fixed effects": glmm(*logistic_data(200, 10, 29)),
-             "10, without gradients": [SHAPES, "--set", "p=10"]}
+             "10, without gradients": [SHAPES, "--method", "mlmc", "--set", "p=10"]}
     for name, arguments in works.items():
         ours = fit(arguments, 5)
         note(name, f"{ours.seconds:9.3f} s   {ours.median_of('cost', 'inner_samples'):,.0f} "
@@ -124,7 +125,7 @@ def wide() -> None:
 
 def slow() -> None:
     heading("A simulator of 1 ms a call")
-    model = [SHAPES, "--set", "busy=1", "--set", "cost=1"]
+    model = [SHAPES, "--method", "mlmc", "--set", "busy=1", "--set", "cost=1"]
     one = fit([*model, "--threads", "1"])
     note("one thread", f"{one.seconds:9.3f} s, {one.median_of('cost', 'inner_samples'):,.0f} calls")
     two = fit([*model, "--threads", "2"])
@@ -154,7 +155,7 @@ def cluster() -> None:
 
 PARTS = {part.__name__: part for part in
          (sixcity, logistic, gandk, vectors, threads, scale, wide, slow, cluster, stan, states,
-          mixed)}
+          mixed, learned)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

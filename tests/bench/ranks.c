@@ -28,7 +28,7 @@ int main(int argc, char **argv) {
     Model model = {0};
     Result result = {0};
     const bool ok = plugin && model_start(&model, plugin, &options, NULL, &error) &&
-                    fit_run(&model, &(const FitSettings){.seed = 1},
+                    fit_run(&model, &(const FitSettings){.method = METHOD_MLMC, .seed = 1},
                             &(const FitLimits){.team = {&cluster, 1}}, &result, &error);
     printf("%.6f\n", result.seconds);
     fputs(error.message, stderr);

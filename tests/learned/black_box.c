@@ -56,7 +56,7 @@ static const void *extension(const char *name) {
 
 static const mlvb_setting settings[] = {{sizeof(mlvb_setting), "box", "which simulator", "pair",
                                          MLVB_SETTING_CHOICE,
-                                         "counts|censored|wild|choosy|raw|sets|pair", 0, 0}};
+                                         "counts|censored|wild|choosy|raw|sets|patchy|pair", 0, 0}};
 
 MLVB_PLUGIN(.name = "black_box", .settings = settings, .setting_count = 1, .create = create,
             .simulate = simulate, .summarize = summarize, .extension = extension)

@@ -105,8 +105,22 @@ static inline double pair_exactly(double t, size_t set, const double *s) {
     return mlvb_normal_lpdf(s[0], t, sd) + mlvb_normal_lpdf(s[1], t, sd);
 }
 
+/* Precise at times and otherwise wild, so its variance says little of its noise. */
+static inline int patchy(double t, size_t set, mlvb_stream *stream, double *s) {
+    (void)set;
+    const int precise = mlvb_draw_bernoulli(stream, 0.4);
+    s[0] = mlvb_draw_normal(stream, precise ? t : 0, precise ? 0.5 : 40);
+    return 1;
+}
+
+static inline double patchy_exactly(double t, size_t set, const double *s) {
+    (void)set;
+    return mlvb_log_add_exp(log(0.4) + mlvb_normal_lpdf(s[0], t, 0.5),
+                            log(0.6) + mlvb_normal_lpdf(s[0], 0, 40));
+}
+
 static const Box boxes[] = {
     {"counts", 5, 1, counts, counts_exactly},   {"censored", 4, 1, censored, censored_exactly},
     {"wild", 2 + NOISE, 1, wild, wild_exactly}, {"choosy", 1, 1, choosy, choosy_exactly},
     {"raw", LONG, 1, raw, raw_exactly},         {"sets", 2, 6, pair, pair_exactly},
-    {"pair", 2, 1, pair, pair_exactly}};
+    {"patchy", 1, 1, patchy, patchy_exactly},   {"pair", 2, 1, pair, pair_exactly}};

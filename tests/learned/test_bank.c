@@ -46,8 +46,19 @@ START_TEST(a_bank_serves_other_data_and_priors) {
     ck_assert_int_eq(lines_of("run/simulations.csv"), 3201);
 }
 
+START_TEST(a_calibration_shares_one_bank) {
+    write_text("data.csv", "s\n0.5\n0\n");
+    const Outcome outcome =
+        shell("mlvb calibrate " BLACK_BOX
+              " --data data.csv --simulations 800 --repeats 4 --seed 3 --out run");
+    assert_contains(outcome.out, "600 simulations, from which 4 of the fits started");
+    ck_assert_double_eq(number_at(shell_json(0, "cat run/calibration.json"), "cost.inner_samples"),
+                        600 + 4 * 200);
+}
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, enter_scratch_folder, NULL);
     tcase_add_loop_test(tests, a_kill_loses_at_most_a_batch, 0, 2);
     tcase_add_test(tests, a_bank_serves_other_data_and_priors);
+    tcase_add_test(tests, a_calibration_shares_one_bank);
 }

@@ -27,17 +27,6 @@ static void coordinates_of(const Chart *chart, const double *theta, double *coor
                              : parameter_unconstrain(&chart->space->parameters[j], theta[j]);
 }
 
-/* A parameter that does not vary, or that the others fix, gets a tiny spread of its own. */
-static void factorise(Gaussian *frame) {
-    const size_t p = frame->p;
-    for (size_t j = 0; j < p; j++) {
-        double *variance = &frame->cholesky[j * p + j];
-        *variance = *variance > 0 ? *variance * (1 + 1e-10) : 1;
-    }
-    if (!matrix_cholesky(frame->cholesky, p))
-        matrix_identity(frame->cholesky, p);
-}
-
 Chart chart_fit(const Space *space, const double *const *theta, size_t count) {
     const size_t p = space->count;
     Chart chart = {space, NEW(bool, p), gaussian_create(p)};
@@ -53,7 +42,7 @@ Chart chart_fit(const Space *space, const double *const *theta, size_t count) {
         coordinates_of(&chart, theta[i], coordinates + i * p);
     fill_doubles(weights, 1 / (double)count, count);
     weighted_moments(coordinates, weights, count, p, chart.frame.mean, chart.frame.cholesky);
-    factorise(&chart.frame);
+    gaussian_factorise(&chart.frame);
     free(coordinates);
     return chart;
 }

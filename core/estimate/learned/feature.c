@@ -14,6 +14,9 @@ static const double TIED_SHARE = 0.02;
 
 /* A power must raise the regression's log-likelihood by this much a simulation. */
 static const double POWER_GAIN = 0.01;
+/* Beside a tie at zero it needs more, since a normal that is censored there looks skewed already.
+ */
+static const double CENSORED_POWER_GAIN = 0.2;
 
 /* In residual sds. A narrower cell is widened, which bounds the likelihood of a tie, and keeps the
  * difference of its edges' probabilities within a float's precision. */
@@ -133,7 +136,8 @@ static void choose_power(Feature *feature, const Lesson *lesson, const double *s
     while (zeros + 1 < n && sorted[zeros] == 0)
         zeros++;
     const double small = sorted[feature->whole ? zeros : zeros + (n - zeros) / 4];
-    double best = score_power(feature, lesson, slopes) + POWER_GAIN;
+    double best = score_power(feature, lesson, slopes) +
+                  (zeros > 1 && !feature->whole ? CENSORED_POWER_GAIN : POWER_GAIN);
     for (Power power = POWER_HALF; power < POWER_COUNT; power++) {
         Feature rival = *feature;
         rival.power = power;
@@ -280,9 +284,9 @@ double feature_log_jacobian(const Feature *feature, const Lesson *lesson, double
         ties += lesson->values[i][feature->summary] == summary;
     if (ties > 1 && !feature->whole)
         return 0;
-    const double width = fmax((feature->levels[cell + 1] - feature->levels[cell - 1]) / 2,
-                              2 * LEAST_HALF_CELL / slope);
-    return -log(width);
+    const double least = LEAST_HALF_CELL / slope;
+    return -log(fmax((summary - feature->levels[cell - 1]) / 2, least) +
+                fmax((feature->levels[cell + 1] - summary) / 2, least));
 }
 
 Figure feature_marginal_log_density(const Feature *feature, const Lesson *lesson) {

@@ -11,7 +11,7 @@ static const double LEAST_CHANCE = 1e-6;
 
 /* Only the summaries' own density gives a good evidence, so another route must beat it by so many
  * standard errors. */
-static const double MARGIN = 1.5;
+static const double MARGIN = 2;
 /* In nats: a comparison with a greater standard error may miss a difference that matters. */
 static const double COARSE_ERROR = 0.025;
 

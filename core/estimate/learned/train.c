@@ -9,7 +9,7 @@
 
 /* The rate rises to its peak over this share of the steps, and then falls linearly to zero. */
 static const double WARM_UP = 0.05;
-static const double PEAK_RATE = 0.01;
+static const double PEAK_RATE = 0.012;
 /* A gradient is cut to this many times the recent ones' length, so one outlier cannot undo a fit.
  */
 static const double GRADIENT_CLIP = 2;

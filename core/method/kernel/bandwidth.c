@@ -6,8 +6,11 @@
 
 /* It adds 5% to each sd, which no one would notice beside the choice of summaries. */
 static const double LEAST_WIDENING = 0.1;
-/* An automatic kernel that adds an eighth to each sd is worth a warning, and one that doubles them
- * is not to be trusted. */
+/* An automatic kernel that is seen to add an eighth to an sd, or to move a mean by a quarter of
+ * one, is worth a warning. Adding half, or moving it by half, is not to be trusted. */
+static const KernelEffect NOTABLE = {.sd_ratio = 1.125, .shift = 0.25};
+static const KernelEffect GRAVE = {.sd_ratio = 1.5, .shift = 0.5};
+/* The same for the widening, where the effect could not be measured. It is then often less. */
 static const double NOTABLE_WIDENING = 0.25;
 static const double WIDEST_TRUSTED = 3;
 
@@ -203,14 +206,35 @@ void bandwidth_report(const Bandwidth *bandwidth, Result *result) {
     result->working_scale = bandwidth->working_scale;
 }
 
-void bandwidth_judge(Result *result) {
-    if (settings_give_kernel(&result->asked) || !(result->widening > NOTABLE_WIDENING))
+static bool exceeds(const KernelEffect *effect, const KernelEffect *limit) {
+    return effect->sd_ratio > limit->sd_ratio || effect->shift > limit->shift;
+}
+
+static void judge_measured(Result *result) {
+    const KernelEffect *effect = &result->kernel_effect;
+    if (!exceeds(effect, &NOTABLE))
         return;
+    const double excess = effect->sd_ratio * effect->sd_ratio - 1;
     result_symptom(
-        result, result->widening > WIDEST_TRUSTED ? SYMPTOM_GRAVE : SYMPTOM_MILD,
-        "the kernel is wide",
-        "To keep the cost down, the kernel is wide: it raises each posterior sd by about %.0f%%, "
-        "and lets the prior pull harder. Use fewer summaries, check that the priors suit the data, "
-        "or pay for a narrower kernel with --widening %.2g.",
-        100 * (sqrt(1 + result->widening) - 1), result->widening / 2);
+        result, exceeds(effect, &GRAVE) ? SYMPTOM_GRAVE : SYMPTOM_MILD, "the kernel is wide",
+        "For these summaries the kernel is wide: beside a narrower one, it raises the "
+        "posterior sd of %s by %.0f%%, and moves the means by up to %.1f sds. Use --method "
+        "learned, which has no kernel, or pay for a narrower one with --widening %.2g.",
+        result->model->space.parameters[effect->parameter].name, 100 * (effect->sd_ratio - 1),
+        effect->shift, result->widening * fmin(LEAST_WIDENING / excess, 0.5));
+}
+
+void bandwidth_judge(Result *result) {
+    if (settings_give_kernel(&result->asked))
+        return;
+    if (result->kernel_effect.measured)
+        judge_measured(result);
+    else if (result->widening > NOTABLE_WIDENING)
+        result_symptom(
+            result, result->widening > WIDEST_TRUSTED ? SYMPTOM_GRAVE : SYMPTOM_MILD,
+            "the kernel is wide",
+            "To keep the cost down, the kernel is wide: it may raise each posterior sd by %.0f%%, "
+            "and lets the prior pull harder. Use --method learned, which has no kernel, or fewer "
+            "summaries, or pay for a narrower kernel with --widening %.2g.",
+            100 * (sqrt(1 + result->widening) - 1), result->widening / 2);
 }

@@ -167,8 +167,9 @@ static void test_kind(const Inquiry *inquiry, size_t kind, Checks *checks,
 static double edge_share(const Inquiry *inquiry, const Space *space) {
     const Rows *draws = inquiry->draws;
     double *eta = NEW(double, draws->count * draws->width);
+    const WorkingScale scale = working_scale(space);
     for (size_t i = 0; i < draws->count; i++)
-        space_unconstrain(space, rows_at(draws, i), eta + i * draws->width);
+        working_from_theta(&scale, rows_at(draws, i), NULL, eta + i * draws->width);
     const double share = region_edge_share(inquiry->region, eta, draws->count);
     free(eta);
     return share;
@@ -182,11 +183,12 @@ static double sampling_variance(const Surrogate *surrogate) {
     const Conditional *conditional = surrogate->summaries.conditional;
     if (!conditional)
         return 0;
-    double coefficients = 1 + 0.4 * (double)conditional->layout.features;
+    double coefficients = 1 + 0.5 * (double)conditional->layout.features;
     /* Where the model is not linear, the networks also share whatever curvature the simulations are
      * too few to show. A parameter has a product with each of the others, and against exact
      * posteriors each of those counts about four times. */
-    if (surrogate->summaries.quasi || conditional->members[0].form.components > 0)
+    const bool family_won = surrogate->summaries.quasi && !surrogate->summaries.shared;
+    if (family_won || conditional->members[0].form.components > 0)
         coefficients += 4 * (double)(conditional->layout.inputs - 1);
     return (double)surrogate->observed_count * coefficients / (double)surrogate->accepted;
 }

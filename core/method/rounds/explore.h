@@ -1,9 +1,10 @@
-/* Drawing from the prior times a power of the learned likelihood, within a region. No simulation is
- * needed, so draws are cheap. */
+/* Fitting mixtures to a target, and weighing their draws. No simulation is needed, so it is cheap.
+ */
 #pragma once
 
 #include "method/rounds/region.h"
 
+/* The prior times a power of the learned likelihood, within a region. */
 typedef struct {
     Run *run;
     const Region *region;
@@ -11,9 +12,8 @@ typedef struct {
     Key key;
 } Target;
 
-/* Moves a mixture, or an empty one that stands for the prior, onto the target, by population Monte
- * Carlo. Each step refits it to a geometric mean of itself and the target, as far along as the
- * importance weights allow. */
+/* Replaces the mixture with one fitted to the target, by population Monte Carlo from the region's
+ * own density. */
 bool explore(const Target *target, Mixture *mixture, Error *error);
 
 /* Where to simulate next: around the target, unless that presses on the edge of its region. The
@@ -21,8 +21,10 @@ bool explore(const Target *target, Mixture *mixture, Error *error);
  * that a distant posterior is reached in a few rounds. */
 bool explore_region(const Target *target, Region *next, Error *error);
 
-/* Adds one step's worth of weighted draws from the mixture to a sample. */
+/* Adds a few thousand weighted draws from the mixture to a sample. */
 bool explore_glance(const Target *target, const Mixture *mixture, Rows *sample, Error *error);
+
+bool sample_has_weight(const Rows *sample);
 
 /* Replaces `sample` with weighted draws from the mixture: enough for an effective size of `wanted`,
  * and for so many resampled draws to be nearly all distinct, unless the mixture fits too badly. */

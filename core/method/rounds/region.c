@@ -38,15 +38,17 @@ static Draws survey(const Run *run, const Mixture *mixture, Key key) {
 
 static bool draw_from_prior(const Run *run, Key key, size_t first, Draws *draws, Error *error) {
     const Space *space = &run->model->space;
+    const WorkingScale scale = working_scale(space);
     bool *on_bound = NEW(bool, draws->count); /* as a draw from a very vague prior can be */
     for (size_t i = 0; i < draws->count; i++) {
         Stream stream = stream_open(key, first + i);
         double *theta = draws->theta + i * draws->p, *eta = draws->eta + i * draws->p;
         prior_draw(space, &stream, theta);
-        on_bound[i] = !all_finite(theta, draws->p) || !space_unconstrain(space, theta, eta);
+        on_bound[i] =
+            !all_finite(theta, draws->p) || !working_from_theta(&scale, theta, &stream, eta);
         fill_doubles(eta, 0, on_bound[i] ? draws->p : 0);
     }
-    const bool ok = draws_constrain(draws, run->pool, error);
+    const bool ok = working_place(draws, run->pool, error);
     for (size_t i = 0; i < draws->count; i++) {
         draws->outside[i] |= on_bound[i];
         draws->log_proposal[i] = draws->log_prior[i];
@@ -61,7 +63,7 @@ bool mixture_or_prior_draw(const Run *run, const Mixture *mixture, Key key, size
         return draw_from_prior(run, key, first, draws, error);
     team_each(&run->limits.team, draws->count, DRAW_SLICE, draw_from_mixture,
               &(Work){run, mixture, key, first, draws});
-    return draws_constrain(draws, run->pool, error);
+    return working_place(draws, run->pool, error);
 }
 
 Region region_around(const Run *run, Mixture *mixture, Key key) {
@@ -69,14 +71,46 @@ Region region_around(const Run *run, Mixture *mixture, Key key) {
     mixture_replace(&region.mixture, mixture);
     Draws draws = survey(run, &region.mixture, key);
     region.floor = quantile_of(draws.log_proposal, draws.count, BELOW_FLOOR);
+    region.median = quantile_of(draws.log_proposal, draws.count, 0.5);
     region.shore = quantile_of(draws.log_proposal, draws.count, BELOW_SHORE);
     draws_free(&draws);
     return region;
 }
 
+Region region_of_bank(const Run *run, const Bank *bank, Key key) {
+    enum { DEGREES_OF_FREEDOM = 10 };
+    const size_t p = bank->p;
+    const WorkingScale scale = working_scale(&run->model->space);
+    double *eta = NEW(double, bank->rows.count *(p + 1)), *heights = eta + bank->rows.count * p;
+    Stream stream = stream_open(key, 0);
+    size_t count = 0;
+    for (size_t i = 0; i < bank->rows.count; i++)
+        count += working_from_theta(&scale, rows_at(&bank->rows, i), &stream, eta + count * p);
+    Region region = {0};
+    if (2 * count > bank->rows.count) {
+        Mixture mixture = mixture_around(eta, count, p);
+        mixture.degrees_of_freedom = DEGREES_OF_FREEDOM;
+        region = region_around(run, &mixture, key);
+        region_heights(&region, eta, count, heights);
+        region.floor = fmin(region.floor, quantile_of(heights, count, BELOW_FLOOR / 10));
+    }
+    free(eta);
+    return region;
+}
+
 void region_free(Region *region) { mixture_free(&region->mixture); }
 
-void mixture_visit_optional(Mixture *mixture, size_t p, Archive *archive) {
+Mixture mixture_around(const double *eta, size_t count, size_t p) {
+    Gaussian only = gaussian_create(p);
+    double *weights = NEW(double, count);
+    fill_doubles(weights, 1 / (double)count, count);
+    weighted_moments(eta, weights, count, p, only.mean, only.cholesky);
+    gaussian_factorise(&only);
+    free(weights);
+    return (Mixture){.count = 1, .weights = {1}, .components = {only}};
+}
+
+static void visit_optional(Mixture *mixture, size_t p, Archive *archive) {
     bool present = mixture->count > 0;
     archive_flag(archive, "present", &present);
     if (present && !mixture->count)
@@ -88,8 +122,9 @@ void mixture_visit_optional(Mixture *mixture, size_t p, Archive *archive) {
 }
 
 void region_visit(Region *region, size_t p, Archive *archive) {
-    mixture_visit_optional(&region->mixture, p, archive);
+    visit_optional(&region->mixture, p, archive);
     archive_number(archive, "floor", &region->floor);
+    archive_number(archive, "median", &region->median);
     archive_number(archive, "shore", &region->shore);
 }
 
@@ -129,9 +164,10 @@ size_t *region_rows(const Region *region, const Space *space, const Bank *bank, 
     size_t *rows = NEW(size_t, size);
     double *eta = NEW(double, size *(p + 1));
     double *heights = eta + size * p;
+    const WorkingScale scale = working_scale(space);
     size_t valid = 0;
     for (size_t i = 0; i < size; i++)
-        if (space_unconstrain(space, rows_at(&bank->rows, i), eta + valid * p))
+        if (working_from_theta(&scale, rows_at(&bank->rows, i), NULL, eta + valid * p))
             rows[valid++] = i;
     region_heights(region, eta, valid, heights);
     *count = 0;
@@ -161,14 +197,16 @@ bool region_is_left_by(const Region *region, const Mixture *mixture, const Run *
     return share > 0.5;
 }
 
-double region_divergence(const Region *region, const Region *earlier, const Run *run, Key key) {
-    if (region_is_prior(earlier))
+double region_change(const Region *region, const Region *earlier) {
+    if (region_is_prior(region) || region_is_prior(earlier))
         return INFINITY;
-    Draws draws = survey(run, &region->mixture, key);
-    region_heights(earlier, draws.eta, draws.count, draws.log_prior);
-    double divergence = 0;
-    for (size_t i = 0; i < draws.count; i++)
-        divergence += (draws.log_proposal[i] - draws.log_prior[i]) / (double)draws.count;
-    draws_free(&draws);
-    return divergence;
+    const size_t p = mixture_dimension(&region->mixture);
+    Gaussian now = gaussian_create(p), before = gaussian_create(p);
+    mixture_moments(&region->mixture, &now);
+    mixture_moments(&earlier->mixture, &before);
+    const double change =
+        fmax(region->median - earlier->median, gaussian_divergence(&now, &before));
+    gaussian_free(&now);
+    gaussian_free(&before);
+    return change;
 }

@@ -1,26 +1,31 @@
 /* Where a round simulates, and where the likelihood that it learns can be believed: at first the
- * whole prior, and then the bulk of a mixture around the tempered posterior. */
+ * whole prior, and then the bulk of a mixture around the tempered posterior. Here and in the
+ * rest of the rounds, eta is on the scale of working.h. */
 #pragma once
 
 #include "density/mixture.h"
 #include "estimate/learned/bank.h"
+#include "method/rounds/working.h"
 #include "method/run.h"
 
 typedef struct {
-    Mixture mixture; /* over eta; empty for the whole prior */
+    Mixture mixture; /* empty for the whole prior */
     double floor;    /* of its log density, inside the region */
     double shore;    /* below this, simulations are sparse */
+    double median;   /* over its own draws */
 } Region;
 
 static inline bool region_is_prior(const Region *region) { return region->mixture.count == 0; }
 
 /* Takes over the mixture. */
 Region region_around(const Run *run, Mixture *mixture, Key key);
+/* One that holds the whole of a bank, or the prior if too little of that is within bounds. */
+Region region_of_bank(const Run *run, const Bank *bank, Key key);
 void region_free(Region *region);
 void region_visit(Region *region, size_t p, Archive *archive);
 
-/* For a mixture that may be empty. */
-void mixture_visit_optional(Mixture *mixture, size_t p, Archive *archive);
+/* One Gaussian, with the moments of these rows. */
+Mixture mixture_around(const double *eta, size_t count, size_t p);
 
 /* Fills and places draws `first` onwards of the key's sequence, from a mixture or, if it is empty,
  * from the prior. */
@@ -43,5 +48,6 @@ double region_edge_share(const Region *region, const double *eta, size_t count);
 /* Whether a mixture lies mostly there. */
 bool region_is_left_by(const Region *region, const Mixture *mixture, const Run *run, Key key);
 
-/* KL(region || earlier), or INFINITY if the earlier one is the whole prior. */
-double region_divergence(const Region *region, const Region *earlier, const Run *run, Key key);
+/* In nats: how far it has shrunk from the earlier one, or how far its moments have moved, if that
+ * is more. INFINITY if the earlier one is the whole prior. */
+double region_change(const Region *region, const Region *earlier);

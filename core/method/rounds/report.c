@@ -1,7 +1,9 @@
 /* From the rounds' state to a result, and the doubts about it. */
 #include "method/importance/posterior.h"
+#include "method/rounds/explore.h"
 #include "method/rounds/misfit.h"
 #include "method/rounds/state.h"
+#include "result/modes.h"
 #include "support/matrix.h"
 #include "support/memory.h"
 
@@ -76,18 +78,50 @@ static void note_summaries(const Checks *checks, Result *result) {
             checks->projected);
 }
 
+/* A mixture over eta itself, as other methods report. It is fitted to some of the draws. */
+static Mixture family_of(const Result *result, Key key) {
+    enum { MOST_FITTED = 1500, MOST_REPORTED = 8 };
+    const size_t most = result->asked.components ? result->asked.components : MOST_REPORTED;
+    const Space *space = &result->model->space;
+    const size_t p = space->count, n = min_size(result->draw_count, MOST_FITTED + 8 * p * p);
+    double *eta = NEW(double, n *(p + 1)), *weights = eta + n * p;
+    Stream stream = stream_open(key, 0);
+    for (size_t i = 0; i < n; i++)
+        space_unconstrain_spread(space, result->draws + i * p, &stream, eta + i * p);
+    fill_doubles(weights, 1 / (double)n, n);
+    Mixture family = mixture_around(eta, n, p);
+    mixture_grow(&family, &(WeightedDraws){n, eta, weights, fmin((double)n, result->ess) / 2},
+                 most);
+    free(eta);
+    return family;
+}
+
+/* A sample that is too poor to be called corrected is still all that there is. */
+static void report_posterior(const Rounds *self, Result *result) {
+    const Run *run = self->base.run;
+    posterior_from_importance(run, &self->sample, result);
+    if (!result->corrected) {
+        double *weights = sample_weights(&self->sample, NULL);
+        result->draw_count = settings_draws(&run->settings);
+        posterior_from_weights(run, &self->sample, weights, result);
+        free(weights);
+    }
+    result->family = family_of(result, run_key(run, KEY_ESTIMATE));
+    result->used.components = result->family.count;
+    result->q = gaussian_create(self->bank.p);
+    mixture_moments(&result->family, &result->q);
+    if (result->corrected)
+        result_find_modes(result, &result->family);
+}
+
 bool rounds_report(const Method *method, const char *stopped, Result *result, Error *error) {
     const Rounds *self = (const Rounds *)method;
-    if (!self->posterior.count)
+    if (!sample_has_weight(&self->sample))
         return FAIL(error, STATUS_STOPPED,
                     "there is no result yet: %s after %zu simulations, and the first round learns "
                     "from %zu. Allow more, or plan for fewer with --simulations.",
                     stopped, self->bank.rows.count, self->bank.rows.count + self->queue.count);
-    result->q = gaussian_create(self->bank.p);
-    mixture_moments(&self->posterior, &result->q);
-    posterior_from_importance(method->run, &self->sample, result);
-    if (!result->corrected)
-        posterior_from_gaussian(method->run, result);
+    report_posterior(self, result);
     result->elbo = elbo_of(&self->sample);
     add_constant(self, &result->elbo);
     add_constant(self, &result->log_evidence);
@@ -157,7 +191,8 @@ void rounds_judge(const Method *method, Result *result) {
     if (checks_show_drift(checks))
         result_doubt(result,
                      "The rounds have not reached the posterior: %.0f%% of it lies where few "
-                     "simulations were made. %s",
+                     "simulations were made. %s If a summary has no noise, they never will: add "
+                     "its measurement error.",
                      100 * checks->edge_share, remedy(self));
     doubt_model(self, result);
     if (!(checks->error <= MOST_TRUSTED_ERROR))

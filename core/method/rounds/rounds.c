@@ -30,7 +30,6 @@ static void destroy(Method *method) {
     rows_free(&self->queue);
     region_free(&self->region);
     free(self->holders);
-    mixture_free(&self->posterior);
     rows_free(&self->sample);
     rows_free(&self->parameter_checks);
     rows_free(&self->history);
@@ -62,9 +61,6 @@ static void visit(Method *method, Archive *archive) {
     archive_leave(archive);
     visit_holders(self, archive);
     archive_count(archive, "learned from", &self->learned_from);
-    archive_enter(archive, "posterior");
-    mixture_visit_optional(&self->posterior, self->bank.p, archive);
-    archive_leave(archive);
     archive_rows(archive, "sample", &self->sample);
     archive_number(archive, "log constant", &self->log_constant.value);
     archive_number(archive, "log constant se", &self->log_constant.se);

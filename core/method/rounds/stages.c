@@ -12,9 +12,9 @@
 #include "support/matrix.h"
 #include "support/memory.h"
 
-/* A round simulates from the prior times this power of the last round's likelihood, which is 1.6
+/* A round simulates from the prior times this power of the last round's likelihood, which is 1.4
  * times as wide as the posterior where the prior is flat. */
-static const double TEMPERING = 0.4;
+static const double TEMPERING = 0.5;
 
 /* Networks that a conclusion averages, and their effort beside a contestant's. */
 enum { MEMBERS = 4 };
@@ -69,13 +69,24 @@ static bool first_region(Rounds *self, Region *region, Error *error) {
     if (prior_can_draw(space, "", &(Error){0}))
         return true;
     Gaussian guess = gaussian_create(space->count);
-    for (size_t j = 0; j < space->count; j++)
-        space_guess(space, j, &guess.mean[j], &guess.cholesky[j * space->count + j]);
-    Mixture mixture = mixture_of(&guess);
-    mixture.degrees_of_freedom = 3;
+    const WorkingScale scale = working_scale(space);
+    for (size_t j = 0; j < space->count; j++) {
+        const Parameter *parameter = &space->parameters[j];
+        double *sd = &guess.cholesky[j * space->count + j];
+        if (scale.natural[j]) {
+            guess.mean[j] = parameter->lower / 2 + parameter->upper / 2;
+            *sd = (parameter->upper - parameter->lower) / 2;
+        } else {
+            space_guess(space, j, &guess.mean[j], sd);
+        }
+    }
+    Region everywhere = {mixture_of(&guess), .floor = -INFINITY};
+    everywhere.mixture.degrees_of_freedom = 3;
     gaussian_free(&guess);
+    Mixture mixture = {0};
     const bool ok =
-        explore(&(Target){run, region, 0, key_for(self, USE_CONCLUDE)}, &mixture, error);
+        explore(&(Target){run, &everywhere, 0, key_for(self, USE_CONCLUDE)}, &mixture, error);
+    region_free(&everywhere);
     if (ok)
         *region = region_around(run, &mixture, key_for(self, USE_CHECK));
     mixture_free(&mixture);
@@ -110,6 +121,15 @@ static bool step_begin(Rounds *self, Error *error) {
     const Budget budget = rounds_budget(&next);
     const size_t goal = plan_first_goal(&budget);
     const size_t size = max_size(plan_first_round(&budget, goal).size, next.bank.rows.count + 1);
+    /* A few simulations from a wider prior would be lost among many imported ones, and the density
+     * between them would be a guess. The rounds then start where the bank is, and move out. */
+    Region held = {0};
+    if (ok && next.imported > 2 * (size - next.imported))
+        held = region_of_bank(run, &next.bank, key_for(self, USE_CHECK));
+    if (!region_is_prior(&held)) {
+        region_free(&next.region);
+        next.region = held;
+    }
     ok = ok && region_draw(&next.region, run, size - next.bank.rows.count, key_for(self, USE_THETA),
                            &next.queue, error);
     if (!ok) {
@@ -183,7 +203,12 @@ static void record_round(Rounds *self, size_t trained_on) {
                    form.dependence,
                    learned->surrogates[0].summaries.quasi != NULL,
                    NAN};
-    self->log_constant = learned_log_constant(learned);
+}
+
+static void keep_posterior(Rounds *self, Rows *sample) {
+    replace_rows(&self->sample, sample);
+    self->log_constant = learned_log_constant(learned_of(self->base.run->estimator));
+    self->parameter_checks.count = 0;
 }
 
 /* The next round, planned but not yet begun. */
@@ -205,10 +230,10 @@ static bool plan_next(Rounds *self, size_t goal, NextRound *next, Error *error) 
     size_t inside = 0;
     free(region_rows(&next->region, &run->model->space, &self->bank, size, &inside));
     /* Refitting a mixture to the same target moves it by less than this. */
-    const double noise = 0.3 + 0.05 * (double)self->bank.p;
-    const double divergence = region_divergence(&next->region, &self->region, run, target.key);
+    const double noise = 0.4 + 0.05 * (double)self->bank.p;
+    const bool moving = region_change(&next->region, &self->region) > noise;
     const Budget budget = rounds_budget(self);
-    const RoundPlan plan = plan_round(&budget, goal, size, inside, divergence > noise);
+    const RoundPlan plan = plan_round(&budget, goal, size, inside, moving);
     next->concludes = plan.concludes;
     return region_draw(&next->region, run, plan.size - size, key_child(key_for(self, USE_THETA), 1),
                        &next->queue, error);
@@ -242,11 +267,8 @@ static bool scout(Rounds *self, size_t trained_on, Error *error) {
                     explore_glance(&target, &next.region.mixture, &sample, error);
     if (ok) {
         record_round(self, trained_on);
-        if (!self->parameter_checks.count) {
-            mixture_free(&self->posterior);
-            self->posterior = mixture_clone(&next.region.mixture);
-            replace_rows(&self->sample, &sample);
-        }
+        if (!self->parameter_checks.count)
+            keep_posterior(self, &sample);
         begin_round(self, &next);
     }
     next_round_free(&next);
@@ -263,20 +285,18 @@ static Rows resample(const Rows *sample, size_t count, Key key) {
 }
 
 static bool has_weight(const Rows *sample, Error *error) {
-    for (size_t i = 0; i < sample->count; i++)
-        if (isfinite(*rows_at(sample, i)))
-            return true;
-    return FAIL(
-        error, STATUS_FAILED,
-        "the learned likelihood is zero wherever the prior is not. Check the simulator with "
-        "`mlvb check`, and that the priors suit the data.");
+    return sample_has_weight(sample) ||
+           FAIL(
+               error, STATUS_FAILED,
+               "the learned likelihood is zero wherever the prior is not. Check the simulator with "
+               "`mlvb check`, and that the priors suit the data.");
 }
 
 static bool conclude(Rounds *self, size_t trained_on, Error *error) {
     Run *run = self->base.run;
     const Target target = {run, &self->region, 1, key_for(self, USE_CONCLUDE)};
     const size_t wanted = max_size(settings_draws(&run->settings), LEAST_EFFECTIVE_SIZE);
-    Mixture mixture = mixture_clone(&self->region.mixture);
+    Mixture mixture = {0};
     Rows sample = {.width = self->sample.width};
     const bool ok = explore(&target, &mixture, error) &&
                     explore_sample(&target, &mixture, wanted, &sample, error) &&
@@ -288,9 +308,7 @@ static bool conclude(Rounds *self, size_t trained_on, Error *error) {
         Rows queue = resample(&sample, tests, key_for(self, USE_TEST));
         record_round(self, trained_on);
         replace_rows(&self->queue, &queue);
-        replace_rows(&self->sample, &sample);
-        mixture_replace(&self->posterior, &mixture);
-        self->parameter_checks.count = 0;
+        keep_posterior(self, &sample);
         self->learned_from = self->bank.rows.count;
         self->stage = ROUNDS_TEST;
     }

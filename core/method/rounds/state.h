@@ -30,7 +30,6 @@ typedef struct {
     uint64_t learned_from; /* the bank's size when this round learned */
 
     /* The latest posterior, and the checks that it has had. */
-    Mixture posterior;
     Rows sample;
     Figure log_constant;
     Checks checks;
