@@ -315,6 +315,14 @@ bool stepper_call(Stepper *stepper, StateSlot slot, size_t step, const Particles
     return ok;
 }
 
+bool stepper_probe(Stepper *stepper, StateSlot slot, size_t step, const Particles *particles,
+                   Error *error) {
+    stepper->probing = true;
+    const bool ok = stepper_call(stepper, slot, step, particles, NULL, error);
+    stepper->probing = false;
+    return ok;
+}
+
 bool stepper_draw(Stepper *stepper, size_t step, const Particles *particles, size_t i, double *y,
                   Error *error) {
     const size_t columns = stepper->model->series.columns.count;

@@ -21,9 +21,6 @@ typedef struct {
     mlvb_step call; /* first, so that its services find the rest */
     const Model *model;
     const Likelihood *likelihood;
-    /* The states are not the model's own, so NaN and failures are not its faults. Either leaves
-     * NaN or -INFINITY in the outputs. */
-    bool probing;
     /* In these lanes NaN and failures count as zero likelihood, uncounted. */
     bool excused[LANES];
     /* These lanes' results are not wanted, so their particles may be skipped, as if rejected. */
@@ -38,6 +35,7 @@ typedef struct {
     const Particles *particles;
     size_t step, particle;
     StateSlot slot;
+    bool probing;
     unsigned char *dropped; /* in this call */
     size_t drop_count, drop_capacity;
     Stream stream;
@@ -59,6 +57,11 @@ void stepper_take(Stepper *stepper, size_t lane, const double *theta, Key key);
  *   STATES_WEIGH    log_factor from x, by `log_density` */
 bool stepper_call(Stepper *stepper, StateSlot slot, size_t step, const Particles *particles,
                   double *log_weight, Error *error);
+
+/* The same at states that are not the model's own, so that NaN and failures are not its faults.
+ * Either leaves NaN or -INFINITY in the outputs. */
+bool stepper_probe(Stepper *stepper, StateSlot slot, size_t step, const Particles *particles,
+                   Error *error);
 
 /* Draws an observation y of particle i, at a step that arrives at a row. */
 bool stepper_draw(Stepper *stepper, size_t step, const Particles *particles, size_t i, double *y,

@@ -4,7 +4,6 @@
 #include "support/memory.h"
 
 MLVB_VECTOR_DECLARE(const CloudMath, cloud_math);
-MLVB_VECTOR_DECLARE(const TwistMath, twist_math);
 
 /* A lane is resampled once its log weights have this variance. Resampling even weights only adds
  * noise, while uneven ones spoil the balance of the quasi-random points. */
@@ -12,8 +11,6 @@ static const double UNEVEN = 0.05;
 /* No untwisted normal has a square above this, so a plugin cannot be blamed for what follows one.
  */
 static const double STRAYED = 64;
-/* A twist's coefficients may take this much of each thread's memory. */
-static const double MOST_TWIST_BYTES = 2e9;
 
 /* The children of a lane's key for a step. Those before these are the slots' streams. */
 enum { KEY_POINTS = STATES_DRAW + 1, KEY_RESAMPLING };
@@ -25,7 +22,6 @@ Filter *filter_create(const Likelihood *likelihood) {
     *filter = (Filter){.stepper = stepper_create(likelihood),
                        .cloud.dimension = model->made.latents,
                        .math = MLVB_VECTOR_PICK(cloud_math, model->isa),
-                       .twist_math = MLVB_VECTOR_PICK(twist_math, model->isa),
                        .noise = NEW(double, inputs *MLVB_MAX_BATCH)};
     return filter;
 }
@@ -45,29 +41,14 @@ void filter_free(Filter *filter) {
         return;
     stepper_free(filter->stepper);
     cloud_free(&filter->cloud);
-    particles_free(&filter->twist.probes);
-    free(filter->twist.densities);
-    free(filter->twist.coefficients);
+    twist_free(&filter->twist);
     free(filter->noise);
     free(filter);
 }
 
-bool filter_can_twist(const Model *model) {
-    const size_t d = model->made.latents;
-    const size_t k = model->made.normals;
-    return k > 0 && !model->made.uniforms && d <= MOST_TWISTED && k <= MOST_TWISTED &&
-           (double)(model->series.count * twist_width(d, k) * LANES * sizeof(double)) <=
-               MOST_TWIST_BYTES;
-}
-
-static size_t probe_rows(const Model *model) {
-    const size_t d = model->made.latents;
-    return max_size(twist_move_probes(d, model->made.normals), twist_density_probes(d));
-}
-
 double filter_samples(const Model *model, const FilterPlan *plan) {
     double samples =
-        plan->guide == GUIDE_TWIST ? (double)(model->series.count * probe_rows(model)) : 0;
+        plan->guide == GUIDE_TWIST ? (double)(model->series.count * twist_probe_rows(model)) : 0;
     for (size_t t = 0; t < model->series.count; t++)
         samples += plan->particles[t];
     return samples;
@@ -89,14 +70,6 @@ static void make_room(Filter *filter, const FilterPlan *plan) {
                     .order = NEW(int32_t, rows * LANES),    .ancestor = NEW(int32_t, rows * LANES)};
     }
     fill_doubles(cloud->look_ahead, 0, cloud->particles.stride);
-    Twist *twist = &filter->twist;
-    twist->path = plan->path;
-    if (plan->guide == GUIDE_TWIST && !twist->coefficients) {
-        const size_t width = twist_width(model->made.latents, model->made.normals);
-        twist->probes = particles_create(model, probe_rows(model));
-        twist->densities = NEW(double, twist->probes.stride);
-        twist->coefficients = NEW(double, model->series.count *width *LANES);
-    }
 }
 
 static Key step_key(const Filter *filter, size_t lane, size_t t, uint64_t purpose) {
@@ -201,12 +174,12 @@ static bool advance(Filter *filter, const FilterPlan *plan, size_t t, Error *err
         inherit(filter, t, plan->particles[t]);
     cloud->particles.rows = plan->particles[t];
     if (plan->guide == GUIDE_TWIST &&
-        !filter->twist_math->drift(&filter->twist, t, stepper, &cloud->particles, error))
+        !filter->twist.steering->drift(&filter->twist, t, stepper, &cloud->particles, error))
         return false;
     draw_noise(filter, t, plan->points);
     if (plan->guide == GUIDE_TWIST) {
         double farthest[LANES] = {0};
-        filter->twist_math->steer(&filter->twist, t, cloud, farthest);
+        filter->twist.steering->steer(&filter->twist, t, cloud, farthest);
         for (size_t lane = 0; lane < LANES; lane++)
             stepper->excused[lane] |= farthest[lane] > STRAYED;
     }
@@ -215,7 +188,7 @@ static bool advance(Filter *filter, const FilterPlan *plan, size_t t, Error *err
     if (!stepper_call(stepper, move, t, &cloud->particles, cloud->log_weight, error))
         return false;
     if (plan->guide == GUIDE_TWIST)
-        filter->twist_math->look_ahead(&filter->twist, t, cloud);
+        filter->twist.steering->look_ahead(&filter->twist, t, cloud);
     return !step->observed ||
            stepper_call(stepper, STATES_WEIGH, t, &cloud->particles, cloud->log_weight, error);
 }
@@ -247,7 +220,7 @@ bool filter_run(Filter *filter, const FilterPlan *plan, const Watcher *watcher, 
         filter->collapsed_at[lane] = SIZE_MAX;
         stepper->tally.samples += stepper->idle[lane] ? 0 : samples;
     }
-    if (plan->guide == GUIDE_TWIST && !filter->twist_math->fit(&filter->twist, stepper, error))
+    if (plan->guide == GUIDE_TWIST && !twist_prepare(&filter->twist, plan->path, stepper, error))
         return false;
     for (size_t t = 0; t < model->series.count && memchr(stepper->idle, false, LANES); t++) {
         if (!advance(filter, plan, t, error))

@@ -35,7 +35,6 @@ struct Filter {
 
     /* The rest is the filter's own. */
     const CloudMath *math;
-    const TwistMath *twist_math;
     Twist twist;
     double *noise;
 };
@@ -56,6 +55,3 @@ bool filter_run(Filter *filter, const FilterPlan *plan, const Watcher *watcher, 
 
 /* The steps of one particle that a run takes in each lane, counting a twist's probes. */
 double filter_samples(const Model *model, const FilterPlan *plan);
-
-/* Whether the model's sizes allow GUIDE_TWIST. */
-bool filter_can_twist(const Model *model);

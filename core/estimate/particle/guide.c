@@ -28,7 +28,7 @@ static const double LEAST_SPREAD = 1e-6;
 
 static Path path_create(const Model *model) {
     Path path = {model->made.latents, model->made.normals, NULL};
-    if (filter_can_twist(model))
+    if (twist_suits(model))
         path.table = NEW(double, model->series.count *path_width(&path));
     return path;
 }
@@ -237,7 +237,7 @@ static void trial_free(Trial *trial) {
 bool guide_choose(Guide *guide, Filter *filter, const double *theta, bool may_twist, Key key,
                   Error *error) {
     const Model *model = filter->stepper->model;
-    may_twist &= filter_can_twist(model);
+    may_twist &= twist_suits(model);
     if (!may_twist && !model->states.propose) {
         guide->kind = GUIDE_NONE;
         return true;

@@ -37,7 +37,7 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
     ParticleEstimator *self = NEW(ParticleEstimator, 1);
     *self = (ParticleEstimator){.base = {.promises = {.unbiased_likelihood = true,
                                                       .many_terms = true,
-                                                      .same_everywhere = !filter_can_twist(model)},
+                                                      .same_everywhere = !twist_suits(model)},
                                          .points = settings->inner ? settings->inner : POINTS_SOBOL,
                                          .pilot_draws = PILOT_DRAWS},
                                 .filters = NEW(Filter *, pool->team.threads),

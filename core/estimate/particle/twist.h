@@ -6,7 +6,7 @@
  * filter draws v from that law and resamples by psi, as in the psi-auxiliary filter of Guarniero,
  * Johansen and Lee (2017). Its weights are exact, so a poor approximation costs only variance.
  *
- * The path is shared, and each theta gets its own twist from a few calls of the slots per step. On
+ * The path is only a start, and each theta gets its own twist from a few calls of the slots per step. On
  * a linear Gaussian model the estimate then has no variance at any theta. */
 #pragma once
 
@@ -36,12 +36,27 @@ static inline double *path_noise(const Path *path, size_t t) {
     return path_centre(path, t) + 3 * path->d;
 }
 
-typedef struct {
+typedef struct Steering Steering;
+typedef struct Twist Twist;
+
+/* Fits every step's coefficients to the stepper's thetas, around the centres. */
+typedef bool (*TwistFit)(Twist *twist, Stepper *stepper, Error *error);
+
+/* One thread's. Zeroed, it is ready for twist_prepare. */
+struct Twist {
     const Path *path;
+    TwistFit fit;
+    const Steering *steering;
     Particles probes;
     double *densities;    /* at the probes */
     double *coefficients; /* [step][twist_width][lane] */
-} Twist;
+    /* [step][entry of x, then of v][lane]: where the twist is fitted, and where that leads. */
+    double *centres, *followed;
+};
+
+static inline double *centres_at(double *centres, const Path *path, size_t t) {
+    return centres + t * (path->d + path->k) * LANES;
+}
 
 static inline size_t twist_width(size_t d, size_t k) { return d + d * d + k + k * d + k * k + 1; }
 
@@ -49,10 +64,8 @@ static inline size_t twist_width(size_t d, size_t k) { return d + d * d + k + k 
 static inline size_t twist_move_probes(size_t d, size_t k) { return 1 + 2 * (d + k); }
 static inline size_t twist_density_probes(size_t d) { return 1 + d * (d + 1); }
 
-typedef struct {
-    /* Fits every step's coefficients to the stepper's thetas. */
-    bool (*fit)(Twist *twist, Stepper *stepper, Error *error);
-    /* Sets x to the drift: where each particle goes with v at the path's centre. Steering by that,
+struct Steering {
+    /* Sets x to the drift: where each particle goes with v at its centre. Steering by that,
      * rather than by a line, hits a narrow target even where the transition is curved. */
     bool (*drift)(const Twist *twist, size_t t, Stepper *stepper, const Particles *particles,
                   Error *error);
@@ -61,4 +74,13 @@ typedef struct {
     void (*steer)(const Twist *twist, size_t t, Cloud *cloud, double *farthest);
     /* Sets look_ahead to log psi_t(x). */
     void (*look_ahead)(const Twist *twist, size_t t, Cloud *cloud);
-} TwistMath;
+};
+
+/* Whether the model's sizes allow a twist. */
+bool twist_suits(const Model *model);
+/* The particles that the probes of one step amount to. */
+size_t twist_probe_rows(const Model *model);
+
+/* Fits the twist to each of the stepper's thetas, starting from the path. */
+bool twist_prepare(Twist *twist, const Path *path, Stepper *stepper, Error *error);
+void twist_free(Twist *twist);

@@ -1,85 +1,44 @@
-#include "estimate/particle/twist.h"
-
-/* The sizes are arguments of inlined functions, so that d = k = 1 compiles to straight code. */
-#define SPECIALISED static inline __attribute__((always_inline))
-
-enum { N = MOST_TWISTED };
+/* Fitting a twist: the probes, and the backward recursion. */
+#include "estimate/particle/coefficients.h"
 
 /* The outer nodes of the three-point Gauss-Hermite rule. Differences taken there are the
  * least-squares fit over the path's spread, which beats a Taylor series at its centre. */
 static const double NODE = 1.7320508075688772;
 /* A pivot below this share of its diagonal entry is the error of the differences. */
 static const double LEAST_PIVOT = 1e-3;
-/* Standardised states and coefficients are held below this, so that no product overflows. */
-static const double LARGEST = 1e30;
-
-/* One step's coefficients, each a row of LANES:
- *     log psi(z) = slope' z - z' precision z / 2,    v = mean + gain drift + root (e, v). */
-typedef struct {
-    double *slope, *precision, *mean, *gain, *root, *log_determinant;
-} Coefficients;
-
-SPECIALISED Coefficients coefficients_at(const Twist *twist, size_t t, size_t lane, size_t d,
-                                         size_t k) {
-    Coefficients at;
-    at.slope = twist->coefficients + t * twist_width(d, k) * LANES + lane;
-    at.precision = at.slope + d * LANES;
-    at.mean = at.precision + d * d * LANES;
-    at.gain = at.mean + k * LANES;
-    at.root = at.gain + k * d * LANES;
-    at.log_determinant = at.root + k * k * LANES;
-    return at;
-}
-
-static inline mlvb_vec get(const double *rows, size_t i) { return mlvb_vec_load(rows + i * LANES); }
-static inline void put(double *rows, size_t i, mlvb_vec x) { mlvb_vec_store(rows + i * LANES, x); }
-
-/* x where `size` is moderate, and `otherwise` where it is huge or NaN. */
-static inline mlvb_vec if_tame(mlvb_vec size, mlvb_vec x, double otherwise) {
-    return mlvb_vec_if_less(size, mlvb_vec_all(LARGEST), x, mlvb_vec_all(otherwise));
-}
-
-static inline void set_row(double *entry, size_t row, double value) {
-    for (size_t lane = 0; lane < LANES; lane += MLVB_WIDTH)
-        put(entry + lane, row, mlvb_vec_all(value));
-}
 
 /* Row 0 is the centre. Rows 2j + 1 and 2j + 2 lie either side of it along axis j, counting from
  * `axis`. Without a spread, they lie one unit away. */
 SPECIALISED void place_axes(double *entries, const Particles *probes, size_t n, size_t axis,
                             const double *centre, const double *spread) {
-    for (size_t j = 0; j < n; j++) {
+    for (size_t j = 0; j < n; j++, centre += LANES) {
         double *entry = entries + j * probes->stride;
         const double reach = spread ? NODE * spread[j] : 1;
         for (size_t row = 0; row < probes->rows; row++)
-            set_row(entry, row, centre[j]);
-        set_row(entry, 2 * (axis + j) + 1, centre[j] + reach);
-        set_row(entry, 2 * (axis + j) + 2, centre[j] - reach);
+            set_row(entry, row, centre, 0);
+        set_row(entry, 2 * (axis + j) + 1, centre, reach);
+        set_row(entry, 2 * (axis + j) + 2, centre, -reach);
     }
 }
 
 /* After the axes come two rows for each pair of them, along its diagonal. */
 SPECIALISED void place_density_probes(Twist *twist, size_t t, size_t d) {
     Particles *probes = &twist->probes;
-    const double *centre = path_centre(twist->path, t);
+    const double *centre = centres_at(twist->centres, twist->path, t);
     const double *spread = path_spread(twist->path, t);
     probes->rows = twist_density_probes(d);
     place_axes(probes->x, probes, d, 0, centre, spread);
     size_t row = 2 * d + 1;
     for (size_t i = 0; i < d; i++) {
-        for (size_t j = 0; j < i; j++, row += 2) {
-            set_row(probes->x + i * probes->stride, row, centre[i] + NODE * spread[i]);
-            set_row(probes->x + j * probes->stride, row, centre[j] + NODE * spread[j]);
-            set_row(probes->x + i * probes->stride, row + 1, centre[i] - NODE * spread[i]);
-            set_row(probes->x + j * probes->stride, row + 1, centre[j] - NODE * spread[j]);
+        for (size_t j = 0; j < i; j++) {
+            for (int side = 1; side >= -1; side -= 2, row++) {
+                const double reach = side * NODE;
+                set_row(probes->x + i * probes->stride, row, centre + i * LANES, reach * spread[i]);
+                set_row(probes->x + j * probes->stride, row, centre + j * LANES, reach * spread[j]);
+            }
         }
     }
 }
-
-/* slope' z - z' precision z / 2. Matrices are packed to their true sizes. */
-typedef struct {
-    mlvb_vec slope[N], precision[N * N];
-} Quadratic;
 
 /* The quadratic through the probes of a log density. Returns the size of its terms. */
 SPECIALISED mlvb_vec difference_density(const double *g, size_t d, Quadratic *local) {
@@ -139,12 +98,12 @@ typedef struct {
 
 SPECIALISED void linearise(const Twist *twist, size_t t, size_t lane, size_t d, size_t k,
                            Linear *map) {
-    const double *centre = path_centre(twist->path, t);
+    const double *centre = centres_at(twist->centres, twist->path, t) + lane;
     const double *scale = path_scale(twist->path, t);
     map->size = mlvb_vec_all(0);
     for (size_t i = 0; i < d; i++) {
         const double *x = twist->probes.x + i * twist->probes.stride + lane;
-        mlvb_vec offset = get(x, 0) - centre[i];
+        mlvb_vec offset = get(x, 0) - get(centre, i);
         for (size_t j = 0; j < d + k; j++) {
             const mlvb_vec up = get(x, 2 * j + 1);
             const mlvb_vec down = get(x, 2 * j + 2);
@@ -181,7 +140,7 @@ SPECIALISED void join(const Quadratic *target, const Linear *map, const double *
             row[i] = mlvb_vec_all(0);
             for (size_t j = 0; j < d; j++)
                 row[i] += map->b[j * k + a] * target->precision[j * d + i];
-            joint->slope[i] += row[i] * noise[a];
+            joint->slope[i] += row[i] * get(noise, a);
         }
         for (size_t b = 0; b <= a; b++) { /* B' P B + I */
             row[d + b] = mlvb_vec_all(a == b);
@@ -261,13 +220,6 @@ SPECIALISED void pull_back(const Quadratic *psi, const Linear *map, size_t d, Co
     }
 }
 
-SPECIALISED void load_look_ahead(Coefficients at, size_t d, Quadratic *psi) {
-    for (size_t i = 0; i < d; i++)
-        psi->slope[i] = get(at.slope, i);
-    for (size_t i = 0; i < d * d; i++)
-        psi->precision[i] = get(at.precision, i);
-}
-
 /* From psi_t and the probes' results to the law of v at step t, and psi_(t-1). */
 SPECIALISED void step_back(Twist *twist, const Step *step, size_t t, size_t d, size_t k) {
     for (size_t lane = 0; lane < LANES; lane += MLVB_WIDTH) {
@@ -279,7 +231,7 @@ SPECIALISED void step_back(Twist *twist, const Step *step, size_t t, size_t d, s
         if (step->observed)
             add_observation(twist->densities + lane, d, &target);
         linearise(twist, t, lane, d, k, &map);
-        join(&target, &map, path_noise(twist->path, t), d, k, &joint);
+        join(&target, &map, centres_at(twist->centres, twist->path, t) + d * LANES + lane, d, k, &joint);
         eliminate(&joint, d, k, at, &target);
         if (!step->first) /* the last step of every series keeps the zeros that it was made with */
             pull_back(&target, &map, d, coefficients_at(twist, t - 1, lane, d, k));
@@ -296,120 +248,25 @@ SPECIALISED bool fit_sized(Twist *twist, Stepper *stepper, size_t d, size_t k, E
             place_density_probes(twist, t, d);
             Particles into = *probes;
             into.log_factor = twist->densities;
-            if (!stepper_call(stepper, STATES_WEIGH, t, &into, NULL, error))
+            if (!stepper_probe(stepper, STATES_WEIGH, t, &into, error))
                 return false;
         }
         const size_t before = step->first ? t : t - 1; /* `initial` does not look at it */
         probes->rows = twist_move_probes(d, k);
-        place_axes(probes->previous, probes, d, 0, path_centre(path, before),
+        place_axes(probes->previous, probes, d, 0, centres_at(twist->centres, path, before),
                    path_spread(path, before));
-        place_axes(probes->v, probes, k, d, path_noise(path, t), NULL);
-        if (!stepper_call(stepper, STATES_MOVE, t, probes, NULL, error))
+        place_axes(probes->v, probes, k, d, centres_at(twist->centres, path, t) + d * LANES, NULL);
+        if (!stepper_probe(stepper, STATES_MOVE, t, probes, error))
             return false;
         step_back(twist, step, t, d, k);
     }
     return true;
 }
 
-SPECIALISED void standardise(const Path *path, size_t t, const double *x, size_t stride, size_t d,
-                             mlvb_vec *z) {
-    const double *centre = path_centre(path, t);
-    const double *scale = path_scale(path, t);
-    for (size_t j = 0; j < d; j++) {
-        const mlvb_vec raw = (mlvb_vec_load(x + j * stride) - centre[j]) * scale[j];
-        z[j] = if_tame(mlvb_vec_abs(raw), raw, 0);
-    }
-}
-
-/* The weight is N(v; 0, I) / q(v), and log q(v) = -|e|^2 / 2 - log det(root) + a like constant. */
-SPECIALISED void steer_sized(const Twist *twist, size_t t, Cloud *cloud, double *farthest, size_t d,
-                             size_t k) {
-    const Particles particles = cloud->particles;
-    const Path path = *twist->path;
-    double *log_weight = cloud->log_weight;
-    for (size_t lane = 0; lane < LANES; lane += MLVB_WIDTH) {
-        const Coefficients at = coefficients_at(twist, t, lane, d, k);
-        mlvb_vec far = mlvb_vec_load(farthest + lane);
-        for (size_t i = lane; i < particles.rows * LANES; i += LANES) {
-            mlvb_vec z[N];
-            mlvb_vec v[N];
-            standardise(&path, t, particles.x + i, particles.stride, d, z);
-            mlvb_vec squares = mlvb_vec_all(0);
-            for (size_t a = 0; a < k; a++) {
-                double *entry = particles.v + a * particles.stride + i;
-                const mlvb_vec e = mlvb_vec_load(entry);
-                v[a] = get(at.mean, a) + get(at.root, a * (k + 1)) * e;
-                for (size_t j = 0; j < d; j++)
-                    v[a] += get(at.gain, a * d + j) * z[j];
-                for (size_t b = 0; b < a; b++)
-                    v[a] += get(at.root, a * k + b) * v[b];
-                mlvb_vec_store(entry, v[a]);
-                squares += e * e - v[a] * v[a];
-                far = mlvb_vec_max(far, v[a] * v[a]);
-            }
-            mlvb_vec_store(log_weight + i, mlvb_vec_load(log_weight + i) + 0.5 * squares +
-                                               get(at.log_determinant, 0));
-        }
-        mlvb_vec_store(farthest + lane, far);
-    }
-}
-
-SPECIALISED void look_ahead_sized(const Twist *twist, size_t t, Cloud *cloud, size_t d, size_t k) {
-    const Particles particles = cloud->particles;
-    const Path path = *twist->path;
-    double *look_ahead = cloud->look_ahead;
-    for (size_t lane = 0; lane < LANES; lane += MLVB_WIDTH) {
-        Quadratic psi;
-        load_look_ahead(coefficients_at(twist, t, lane, d, k), d, &psi);
-        for (size_t i = lane; i < particles.rows * LANES; i += LANES) {
-            mlvb_vec z[N];
-            standardise(&path, t, particles.x + i, particles.stride, d, z);
-            mlvb_vec sum = mlvb_vec_all(0);
-            for (size_t a = 0; a < d; a++) {
-                mlvb_vec factor = psi.slope[a] - 0.5 * psi.precision[a * d + a] * z[a];
-                for (size_t b = 0; b < a; b++)
-                    factor -= psi.precision[a * d + b] * z[b];
-                sum += factor * z[a];
-            }
-            mlvb_vec_store(look_ahead + i, sum);
-        }
-    }
-}
-
-static bool is_scalar(const Path *path) { return path->d == 1 && path->k == 1; }
-
 static bool fit(Twist *twist, Stepper *stepper, Error *error) {
     const Path *path = twist->path;
-    stepper->probing = true;
-    const bool ok = is_scalar(path) ? fit_sized(twist, stepper, 1, 1, error)
-                                    : fit_sized(twist, stepper, path->d, path->k, error);
-    stepper->probing = false;
-    return ok;
+    return is_scalar(path) ? fit_sized(twist, stepper, 1, 1, error)
+                           : fit_sized(twist, stepper, path->d, path->k, error);
 }
 
-static bool drift(const Twist *twist, size_t t, Stepper *stepper, const Particles *particles,
-                  Error *error) {
-    for (size_t a = 0; a < twist->path->k; a++)
-        for (size_t row = 0; row < particles->rows; row++)
-            set_row(particles->v + a * particles->stride, row, path_noise(twist->path, t)[a]);
-    stepper->probing = true;
-    const bool ok = stepper_call(stepper, STATES_MOVE, t, particles, NULL, error);
-    stepper->probing = false;
-    return ok;
-}
-
-static void steer(const Twist *twist, size_t t, Cloud *cloud, double *farthest) {
-    if (is_scalar(twist->path))
-        steer_sized(twist, t, cloud, farthest, 1, 1);
-    else
-        steer_sized(twist, t, cloud, farthest, twist->path->d, twist->path->k);
-}
-
-static void look_ahead(const Twist *twist, size_t t, Cloud *cloud) {
-    if (is_scalar(twist->path))
-        look_ahead_sized(twist, t, cloud, 1, 1);
-    else
-        look_ahead_sized(twist, t, cloud, twist->path->d, twist->path->k);
-}
-
-const TwistMath MLVB_VECTOR_NAME(twist_math) = {fit, drift, steer, look_ahead};
+const TwistFit MLVB_VECTOR_NAME(twist_fit) = fit;
