@@ -220,6 +220,34 @@ START_TEST(the_ricker_map_has_the_evidence_of_a_filter_on_a_grid) {
                 4 * number_at(result, "log_evidence.se") + 0.005);
 }
 
+static double millions[25];
+
+/* Counts of millions pin the states to log(y / phi), and the Poisson then integrates to 1 / y. */
+static double sharp_ricker_posterior(const double *theta) {
+    double sum = -log(1 * 0.4 * 4e7);
+    double x = 0;
+    for (size_t t = 0; t < COUNT_OF(millions); t++) {
+        const double next = log(millions[t] / theta[2]);
+        sum += mlvb_normal_lpdf(next, theta[0] + x - exp(x), theta[1]) - log(millions[t]);
+        x = next;
+    }
+    return sum;
+}
+
+/* A change of phi by 1% moves every state by 40 of its sds. */
+START_TEST(the_twist_follows_states_that_move_with_theta) {
+    expect(0, "",
+           shell("mlvb simulate ricker --set length=%zu --at log_r=0.6,sigma=0.4,phi=3e7 --seed 1 "
+                 ">data.csv", COUNT_OF(millions)));
+    char *at = strchr(read_text("data.csv"), '\n');
+    for (size_t t = 0; t < COUNT_OF(millions); t++)
+        millions[t] = strtod(at, &at);
+    assert_posterior(
+        shell_json(0, "mlvb fit ricker --data data.csv --prior 'log_r=uniform(0.1,1.1)' --prior "
+                      "'sigma=uniform(0.25,0.65)' --prior 'phi=uniform(1.5e7,5.5e7)' --seed 1 --json"),
+        &(Grid){3, 20, {0.1, 0.25, 1.5e7}, {1.1, 0.65, 5.5e7}, .log_density = sharp_ricker_posterior});
+}
+
 /* The fall on day 35 leaves a bootstrap filter of a thousand particles a variance of 5. */
 START_TEST(a_crash_costs_the_twisted_filter_few_particles) {
     const json_t *result = shell_json(0, "head -201 $DATA/dax.csv | mlvb fit volatility --data - "
@@ -305,6 +333,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_twist_that_misses_a_mode_of_the_states_is_not_used);
     tcase_add_test(tests, the_nile_has_the_kalman_filters_posterior);
     tcase_add_test(tests, the_ricker_map_has_the_evidence_of_a_filter_on_a_grid);
+    tcase_add_test(tests, the_twist_follows_states_that_move_with_theta);
     tcase_add_test(tests, a_crash_costs_the_twisted_filter_few_particles);
     tcase_add_test(tests, one_hard_step_does_not_set_the_price_of_all);
     tcase_add_test(tests, a_collapse_is_laid_to_its_row);

@@ -53,7 +53,7 @@ static void judge(const ParticleEstimator *self, const Noise *noise, Result *res
         "of %.3g. %s",
         collapsed ? "collapses" : "is noisy", alone ? "at" : "in many rows, and most at",
         name_step(model, worst).text, rung_particles(allocation->rungs[worst]), noise->variance,
-        self->base.settings->m0 || self->base.settings->inner_samples
+        particles_given(self->base.settings)
             ? "Give more, or let mlvb choose them."
             : "Check the data there, allow the observations more noise or heavier tails, or give "
               "the plugin a proposal (see states.md).");
@@ -70,7 +70,7 @@ static Request request_first(const Result *result, size_t most, Key key) {
 static bool check_noise(ParticleEstimator *self, Key key, Result *result, Error *error) {
     const Request request = request_first(result, self->base.pilot_draws, key);
     Noise noise;
-    const bool ok = particle_measure(self, &self->allocation, &request, &noise, error);
+    const bool ok = particle_measure(self, self->guide.kind, &self->allocation, &request, &noise, error);
     if (ok) {
         result->filter.variance = noise.variance;
         judge(self, &noise, result);

@@ -19,10 +19,6 @@ static bool suits(const Model *model, const FitSettings *settings) {
     return model_has_states(model);
 }
 
-static size_t given_particles(const FitSettings *settings) {
-    return settings->m0 + settings->inner_samples;
-}
-
 static void level_untuned(ParticleEstimator *self) {
     if (self->tuned)
         return;
@@ -46,11 +42,11 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
                                 .guided_at = NEW(double, p),
                                 .reach = NEW(double, p),
                                 .allocation = allocation_create(model->series.count),
-                                .tuned = given_particles(settings) > 0,
+                                .tuned = particles_given(settings) > 0,
                                 .trial = allocation_create(model->series.count)};
     fill_doubles(self->asked_at, NAN, p);
     fill_doubles(self->guided_at, NAN, p);
-    allocation_level(&self->allocation, rung_for(given_particles(settings)));
+    allocation_level(&self->allocation, rung_for(particles_given(settings)));
     level_untuned(self);
     return &self->base;
 }
@@ -144,7 +140,7 @@ static bool adapt(Estimator *estimator, const double *theta, Error *error) {
 
 static void raise_effort(Estimator *estimator, Purpose purpose) {
     ParticleEstimator *self = (ParticleEstimator *)estimator;
-    if (given_particles(estimator->settings))
+    if (particles_given(estimator->settings))
         return;
     if (purpose != FOR_WEIGHTS && self->search_rungs >= MOST_SEARCH_RUNGS)
         return;

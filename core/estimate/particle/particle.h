@@ -19,7 +19,7 @@ typedef struct {
     bool has_guide;
     double *asked_at, *guided_at; /* thetas; NAN at first */
     double *reach;                /* on the unconstrained scale; 0 until the first tuning */
-    bool twist_refused;           /* by the audit */
+    bool twist_refused;           /* for good, after a test */
 
     /* Until it is tuned, every step has the guide's first particles, raised by `search_rungs`. */
     Allocation allocation;
@@ -31,6 +31,11 @@ typedef struct {
 
 static inline const Model *particle_model(const ParticleEstimator *self) {
     return self->base.pool->likelihood.model;
+}
+
+/* By the user, for every step; or 0. */
+static inline size_t particles_given(const FitSettings *settings) {
+    return settings->m0 + settings->inner_samples;
 }
 
 Filter *particle_filter(ParticleEstimator *self, size_t thread);
@@ -49,7 +54,7 @@ typedef struct {
     double variance;
     double *by_step; /* free it */
 } Noise;
-bool particle_measure(ParticleEstimator *self, const Allocation *allocation, const Request *request,
+bool particle_measure(ParticleEstimator *self, GuideKind guide, const Allocation *allocation, const Request *request,
                       Noise *noise, Error *error);
 
 /* Chooses the guide at theta, on every rank alike. Like any adaptation, it is not counted. */

@@ -18,6 +18,10 @@ static const double MOST_SECONDS = 0.01;
 /* A rise by this factor changes the noise so much that the search is worth repeating. */
 static const double LARGE_RISE = 4;
 enum { LEAST_TWISTED = 2, LEAST_UNTWISTED = 16 };
+/* From this many particles on, a twist is a poor one. */
+enum { POOR_TWIST_PARTICLES = 12 };
+/* A child of the pilot's key, past those of its runs. */
+enum { KEY_AUDIT = 1 << 20 };
 /* A guide serves while the fit's centre stays within this many sds. */
 static const double REACH = 1;
 
@@ -68,13 +72,14 @@ static Noise summarise(const double *results, size_t count, size_t steps) {
     return noise;
 }
 
-bool particle_measure(ParticleEstimator *self, const Allocation *allocation, const Request *request,
+bool particle_measure(ParticleEstimator *self, GuideKind guide, const Allocation *allocation, const Request *request,
                       Noise *noise, Error *error) {
     const Model *model = particle_model(self);
     const size_t width = 1 + model->series.count;
     size_t count = 0;
     Measuring work = {request, particle_plan(self, allocation), request_draws(request, &count),
                       NULL};
+    work.plan.guide = guide;
     work.results = NEW(double, count *width);
     const Job job = {.tasks = count,
                      .context = &work,
@@ -101,14 +106,32 @@ static void copy_allocation(Allocation *to, const Allocation *from) {
     memcpy(to->rungs, from->rungs, from->steps);
 }
 
-/* Only twisting can hide a mode of the states, and only the weights need the likelihood exact. */
+/* The next step of tuning starts afresh, without the twist. */
+static bool refuse_twist(ParticleEstimator *self, Error *error) {
+    if (!particle_guide(self, self->guided_at, false, error))
+        return false;
+    self->twist_refused = true;
+    self->tuning = false;
+    return true;
+}
+
 static bool audit(ParticleEstimator *self, Key key, bool *sound, Error *error) {
-    *sound = true;
-    if (self->guide.kind != GUIDE_TWIST)
-        return true;
     guide_audit(&self->guide, particle_filter(self, 0), self->guided_at, key, sound, error);
-    return cluster_agree(self->base.pool->team.cluster, error) &&
-           (*sound || particle_guide(self, self->guided_at, false, error));
+    return cluster_agree(self->base.pool->team.cluster, error);
+}
+
+/* A twist that needs many particles fits poorly, and its weights may have tails too rare to
+ * measure. The bootstrap's are bounded by the density, so it is preferred unless it is hopeless. */
+static bool weigh_against_bootstrap(ParticleEstimator *self, const Request *request,
+                                    bool *sound, Error *error) {
+    Noise plain;
+    if (allocation_mean(&self->trial) < POOR_TWIST_PARTICLES)
+        return true;
+    if (!particle_measure(self, GUIDE_NONE, &self->trial, request, &plain, error))
+        return false;
+    *sound = plain.variance > HOPELESS_VARIANCE;
+    free(plain.by_step);
+    return true;
 }
 
 static Tuning finish(ParticleEstimator *self, const Noise *noise, bool capped) {
@@ -121,38 +144,48 @@ static Tuning finish(ParticleEstimator *self, const Noise *noise, bool capped) {
     return capped && noise->variance > HOPELESS_VARIANCE ? TUNING_HOPELESS : TUNING_DONE;
 }
 
+/* Measures the trial, and then either adds to it or adopts it. */
+static bool tune_particles(ParticleEstimator *self, const Pilot *pilot, bool tests_twist,
+                           Tuning *outcome, Error *error) {
+    const size_t least = self->guide.kind == GUIDE_TWIST ? LEAST_TWISTED : LEAST_UNTWISTED;
+    if (!self->tuning)
+        allocation_level(&self->trial, rung_for(least));
+    const Request request = draws_request(pilot->draws, pilot->key);
+    Noise noise;
+    if (!particle_measure(self, self->guide.kind, &self->trial, &request, &noise, error))
+        return false;
+    const double room = most_particles(self, pilot) / allocation_mean(&self->trial);
+    const bool enough = noise.variance <= TARGET_VARIANCE || room <= 1;
+    bool sound = true;
+    bool ok = !enough || !tests_twist || weigh_against_bootstrap(self, &request, &sound, error);
+    if (ok && !sound) {
+        ok = refuse_twist(self, error);
+    } else if (ok && enough) {
+        *outcome = finish(self, &noise, room <= 1 && !pilot->provisional);
+    } else if (ok) {
+        self->tuning = true;
+        allocation_grow(&self->trial, noise.by_step, fmin(noise.variance / TARGET_VARIANCE, room));
+    }
+    free(noise.by_step);
+    return ok;
+}
+
+/* Only the weights need the likelihood exact, so only for them is a twist put to the test. */
 bool particle_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tuning *outcome,
                    Error *error) {
     ParticleEstimator *self = (ParticleEstimator *)estimator;
+    const bool tests_twist = purpose == FOR_WEIGHTS && self->guide.kind == GUIDE_TWIST;
     *outcome = TUNING_CONTINUES;
-    if (purpose == FOR_WEIGHTS && !self->tuning) {
-        bool sound = true;
-        if (!audit(self, key_child(pilot->key, SIZE_MAX - 1), &sound, error))
-            return false;
-        self->twist_refused |= !sound;
-        if (!sound)
-            return true;
-    }
-    Noise noise = {0};
-    if (estimator->settings->m0 || estimator->settings->inner_samples) {
+    bool sound = true;
+    if (tests_twist && !self->tuning && !audit(self, key_child(pilot->key, KEY_AUDIT), &sound, error))
+        return false;
+    if (!sound)
+        return refuse_twist(self, error);
+    if (particles_given(estimator->settings))
         *outcome = TUNING_DONE;
-    } else {
-        const size_t least = self->guide.kind == GUIDE_TWIST ? LEAST_TWISTED : LEAST_UNTWISTED;
-        if (!self->tuning)
-            allocation_level(&self->trial, rung_for(least));
-        const Request request = draws_request(pilot->draws, pilot->key);
-        if (!particle_measure(self, &self->trial, &request, &noise, error))
-            return false;
-        self->tuning = true;
-        const double room = most_particles(self, pilot) / allocation_mean(&self->trial);
-        if (noise.variance <= TARGET_VARIANCE || room <= 1)
-            *outcome = finish(self, &noise, room <= 1 && !pilot->provisional);
-        else
-            allocation_grow(&self->trial, noise.by_step,
-                            fmin(noise.variance / TARGET_VARIANCE, room));
-    }
+    else if (!tune_particles(self, pilot, tests_twist, outcome, error))
+        return false;
     for (size_t j = 0; j < pilot->q->p; j++)
         self->reach[j] = REACH * gaussian_sd(pilot->q, j);
-    free(noise.by_step);
     return true;
 }
