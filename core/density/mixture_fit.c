@@ -3,16 +3,17 @@
 #include "support/matrix.h"
 #include "support/memory.h"
 
-/* EM slows to a crawl long before it converges, and a proposal need not be the best. */
+/* EM slows to a crawl long before it converges, and a proposal need not be the best. The least gain
+ * of a step is in nats for each parameter. */
 enum { MOST_EM_STEPS = 20 };
-static const double LEAST_EM_GAIN = 0.002;
+static const double LEAST_EM_GAIN = 0.001;
 
 /* Nats a draw that a larger mixture must gain, beyond Akaike's allowance for its noise. */
 static const double LEAST_GROWTH_GAIN = 0.02;
 
 /* A draw with less of a component's responsibility than this is skipped, which saves most of the
  * work when the components are many. */
-static const double LEAST_RESPONSIBILITY = 1e-4;
+static const double LEAST_RESPONSIBILITY = 1e-3;
 
 /* Few draws fix a component that the rest hardly reach: it keeps the weight of about one. */
 static double least_weight(const WeightedDraws *draws) {
@@ -69,9 +70,10 @@ static WeightedDraws draws_of(const Expectation *expectation, size_t k, double *
 static double run_em(Mixture *mixture, const WeightedDraws *draws) {
     Mixture first = mixture_clone(mixture);
     Expectation expectation = expectation_create(draws, mixture->count);
+    const double least_gain = LEAST_EM_GAIN * (double)mixture_dimension(mixture);
     double before = -INFINITY;
     double score = expect(&expectation, mixture);
-    for (size_t step = 0; step < MOST_EM_STEPS && score > before + LEAST_EM_GAIN; step++) {
+    for (size_t step = 0; step < MOST_EM_STEPS && score > before + least_gain; step++) {
         for (size_t k = 0; k < mixture->count; k++) {
             const WeightedDraws own = draws_of(&expectation, k, &mixture->weights[k]);
             gaussian_copy(&mixture->components[k], &first.components[k]);

@@ -24,7 +24,10 @@ enum { LEAST_TRUSTED_SIZE = 300, LEAST_GOAL = 400 };
 static const double GOOD_EFFICIENCY = 0.5;
 /* One that keeps less than this may have the wrong shape, even if the estimates are noisy. */
 static const double POOR_EFFICIENCY = 0.3;
-/* And one that needs this many draws for each effective one is given up. */
+/* A sample that falls to this share of its pilot's efficiency has met weights that the pilot
+ * missed. */
+static const double STALLED_SHARE = 0.5;
+/* A proposal that needs this many draws for each effective one is given up. */
 static const double MOST_DRAWS_EACH = 500;
 /* The nominal seconds that a fit which did not converge deserves. */
 static const double UNCONVERGED_SECONDS = 0.5;
@@ -47,6 +50,7 @@ void correction_visit(Correction *correction, Archive *archive) {
     archive_flag(archive, "settled", &correction->settled);
     archive_count(archive, "refits", &correction->refits);
     archive_count(archive, "retries", &correction->retries);
+    archive_number(archive, "pilot efficiency", &correction->pilot_efficiency);
     archive_rows(archive, "sample", &correction->sample);
     archive_count(archive, "key", &correction->key);
     spent_visit(&correction->began, "began", archive);
@@ -161,6 +165,7 @@ static void review_proposal(const Review *review) {
     Correction *correction = review->correction;
     const double efficiency = correction->effective_size / (double)correction->sample.count;
     const bool heavy = pareto_smooth(review->weights, correction->sample.count) > PARETO_HEAVY;
+    correction->pilot_efficiency = efficiency;
     const bool mixture = correction->proposal.count > 1;
     const bool good = efficiency > GOOD_EFFICIENCY && !heavy && !mixture;
     correction->settled = good || correction->refits >= most_refits(review);
@@ -194,14 +199,15 @@ static void retry_with(const Review *review, Mixture *next) {
 }
 
 /* Weights that are heavy but within the limit are mended if that comes cheap, or if the whole
- * sample shows the proposal to be off. Returns whether it began again. */
-static bool retries(const Review *review) {
+ * sample shows the proposal to be off. Those past the limit are not worth completing. Returns
+ * whether it began again. */
+static bool retries(const Review *review, bool complete) {
     Correction *correction = review->correction;
     const double k = pareto_smooth(review->weights, correction->sample.count);
     const bool unsound = k > pareto_limit(correction->sample.count);
     const bool may_retry = correction->retries < (unsound ? MOST_RETRIES : USUAL_RETRIES) &&
                            !review->exhausted && review->how.converged;
-    if (!(k > PARETO_HEAVY) || !may_retry)
+    if (!(k > PARETO_HEAVY) || !may_retry || !(complete || unsound))
         return false;
     const bool cheap = run_effort(review->run, &correction->began).seconds < CHEAP_SECONDS;
     Refit found = refit(review, unsound || cheap);
@@ -234,11 +240,16 @@ static Corrected review_sample(Correction *correction, Run *run, Correcting how)
     if (!was_settled && pilot_is_over)
         review_proposal(&review);
     const bool complete = size >= goal_size(correction, run) || review.exhausted;
+    const double count = (double)correction->sample.count;
+    const bool stalls = count > goal_size(correction, run) &&
+                        size < STALLED_SHARE * correction->pilot_efficiency * count;
     Corrected outcome = CORRECTION_CONTINUES;
-    if (correction->settled && !was_settled && correction->proposal.count > 1)
+    if (correction->settled && !was_settled && correction->proposal.count > 1) {
         outcome = CORRECTION_SETTLED;
-    else if (correction->settled && complete && !retries(&review))
-        outcome = CORRECTION_DONE;
+    } else if (correction->settled && (complete || stalls)) {
+        const bool began_again = retries(&review, complete);
+        outcome = complete && !began_again ? CORRECTION_DONE : CORRECTION_CONTINUES;
+    }
     free(review.weights);
     return outcome;
 }

@@ -11,6 +11,7 @@ typedef struct {
     Mixture proposal;
     bool settled; /* on this proposal */
     size_t refits, retries;
+    double pilot_efficiency; /* the share of the last pilot's draws that were effective */
     /* Of the present sample. */
     Rows sample;
     Key key;
