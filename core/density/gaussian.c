@@ -43,25 +43,6 @@ double gaussian_sd(const Gaussian *q, size_t j) {
     return sqrt(dot(q->cholesky + j * q->p, q->cholesky + j * q->p, j + 1));
 }
 
-/* Forward substitution on a block of draws at once, since each one's steps wait for each other. */
-enum { BLOCK = 8 };
-static void add_block_distances(const Gaussian *q, const double *eta, double *z,
-                                double *distances) {
-    const size_t p = q->p;
-    for (size_t j = 0; j < p; j++) {
-        const double *row = q->cholesky + j * p;
-        double sums[BLOCK] = {0};
-        for (size_t k = 0; k < j; k++)
-            add_scaled(sums, row[k], z + k * BLOCK, BLOCK);
-        for (size_t i = 0; i < BLOCK; i++)
-            sums[i] = (eta[i * p + j] - q->mean[j] - sums[i]) / row[j];
-        for (size_t i = 0; i < BLOCK; i++) {
-            z[j * BLOCK + i] = sums[i];
-            distances[i] += sums[i] * sums[i];
-        }
-    }
-}
-
 /* Fitting a mixture spends its time whitening draws. In blocks, laid out [parameter][draw], the
  * loops run across the draws and can be vectorised. */
 enum { BLOCK = 32 };

@@ -199,15 +199,15 @@ static void retry_with(const Review *review, Mixture *next) {
 }
 
 /* Weights that are heavy but within the limit are mended if that comes cheap, or if the whole
- * sample shows the proposal to be off. Those past the limit are not worth completing. Returns
- * whether it began again. */
+ * sample shows the proposal to be off. A sample that has stalled on them is mended in any case.
+ * Returns whether it began again. */
 static bool retries(const Review *review, bool complete) {
     Correction *correction = review->correction;
     const double k = pareto_smooth(review->weights, correction->sample.count);
-    const bool unsound = k > pareto_limit(correction->sample.count);
+    const bool unsound = k > pareto_limit(correction->sample.count) || !complete;
     const bool may_retry = correction->retries < (unsound ? MOST_RETRIES : USUAL_RETRIES) &&
                            !review->exhausted && review->how.converged;
-    if (!(k > PARETO_HEAVY) || !may_retry || !(complete || unsound))
+    if (!(k > PARETO_HEAVY) || !may_retry)
         return false;
     const bool cheap = run_effort(review->run, &correction->began).seconds < CHEAP_SECONDS;
     Refit found = refit(review, unsound || cheap);
