@@ -24,8 +24,8 @@ enum { LEAST_TRUSTED_SIZE = 300, LEAST_GOAL = 400 };
 static const double GOOD_EFFICIENCY = 0.5;
 /* One that keeps less than this may have the wrong shape, even if the estimates are noisy. */
 static const double POOR_EFFICIENCY = 0.3;
-/* A sample that falls to this share of its pilot's efficiency has met weights that the pilot
- * missed. */
+/* A sample that should be complete, and has this share of the effective size, has met weights that
+ * the pilot missed. */
 static const double STALLED_SHARE = 0.5;
 /* A proposal that needs this many draws for each effective one is given up. */
 static const double MOST_DRAWS_EACH = 500;
@@ -50,7 +50,7 @@ void correction_visit(Correction *correction, Archive *archive) {
     archive_flag(archive, "settled", &correction->settled);
     archive_count(archive, "refits", &correction->refits);
     archive_count(archive, "retries", &correction->retries);
-    archive_number(archive, "pilot efficiency", &correction->pilot_efficiency);
+    archive_number(archive, "expected efficiency", &correction->expected_efficiency);
     archive_rows(archive, "sample", &correction->sample);
     archive_count(archive, "key", &correction->key);
     spent_visit(&correction->began, "began", archive);
@@ -165,7 +165,7 @@ static void review_proposal(const Review *review) {
     Correction *correction = review->correction;
     const double efficiency = correction->effective_size / (double)correction->sample.count;
     const bool heavy = pareto_smooth(review->weights, correction->sample.count) > PARETO_HEAVY;
-    correction->pilot_efficiency = efficiency;
+    correction->expected_efficiency = efficiency;
     const bool mixture = correction->proposal.count > 1;
     const bool good = efficiency > GOOD_EFFICIENCY && !heavy && !mixture;
     correction->settled = good || correction->refits >= most_refits(review);
@@ -195,6 +195,7 @@ static void retry_with(const Review *review, Mixture *next) {
     proposal->degrees_of_freedom = max_size(divide_up(proposal->degrees_of_freedom, 2), 3);
     estimator_raise_effort(review->run->estimator, FOR_WEIGHTS);
     correction->retries++;
+    correction->expected_efficiency *= STALLED_SHARE; /* which heavier tails may well cost */
     begin_sample(correction, review->run);
 }
 
@@ -240,9 +241,8 @@ static Corrected review_sample(Correction *correction, Run *run, Correcting how)
     if (!was_settled && pilot_is_over)
         review_proposal(&review);
     const bool complete = size >= goal_size(correction, run) || review.exhausted;
-    const double count = (double)correction->sample.count;
-    const bool stalls = count > goal_size(correction, run) &&
-                        size < STALLED_SHARE * correction->pilot_efficiency * count;
+    const double expected = correction->expected_efficiency * (double)correction->sample.count;
+    const bool stalls = expected > goal_size(correction, run) && size < STALLED_SHARE * expected;
     Corrected outcome = CORRECTION_CONTINUES;
     if (correction->settled && !was_settled && correction->proposal.count > 1) {
         outcome = CORRECTION_SETTLED;

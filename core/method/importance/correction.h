@@ -11,7 +11,7 @@ typedef struct {
     Mixture proposal;
     bool settled; /* on this proposal */
     size_t refits, retries;
-    double pilot_efficiency; /* the share of the last pilot's draws that were effective */
+    double expected_efficiency; /* the share of draws that are effective, by the last pilot */
     /* Of the present sample. */
     Rows sample;
     Key key;
