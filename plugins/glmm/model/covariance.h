@@ -62,6 +62,10 @@ typedef struct {
     Square c, l;
 } Covariance;
 
+/* Each correlation matrix is drawn this far towards the identity. That changes no likelihood to
+ * speak of, while the inverse of one that is nearer to singular would be all rounding error. */
+static const double LEAST_EIGENVALUE = 1e-10;
+
 INLINE void covariance_at(const GroupTerm *term, size_t q, Theta theta, Covariance *covariance) {
     Square *c = &covariance->c;
     for (size_t i = 0; i < q; i++)
@@ -71,7 +75,8 @@ INLINE void covariance_at(const GroupTerm *term, size_t q, Theta theta, Covarian
         for (const EffectBlock *b = term->blocks; b < term->blocks + term->block_count; b++)
             for (size_t i = 1; i < b->count; i++)
                 for (size_t j = 0; j < i; j++)
-                    c->at[b->first + i][b->first + j] = theta_at(theta, correlation_index(b, i, j));
+                    c->at[b->first + i][b->first + j] =
+                        (1 - LEAST_EIGENVALUE) * theta_at(theta, correlation_index(b, i, j));
         cholesky(q, c);
     }
     for (size_t i = 0; i < q; i++)
