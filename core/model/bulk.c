@@ -86,8 +86,9 @@ static void fail(const mlvb_rows *rows, size_t i, const char *message) {
 }
 
 static int stopping(const mlvb_rows *rows) {
+    const Active *active = (const Active *)rows;
     Error ignored = {0};
-    return !may_continue(((const Active *)rows)->likelihood->stop, &ignored);
+    return active->error->status || !may_continue(active->likelihood->stop, &ignored);
 }
 
 static void inspect_row(const Active *active, size_t i) {
@@ -117,8 +118,11 @@ bool bulk_simulate(const Likelihood *likelihood, const BulkCall *call, Error *er
                            error};
     /* So a summary that is never written is found. */
     fill_doubles(call->summaries, NAN, call->count * model_summaries(model));
-    for (size_t i = 0; i < call->count; i++)
+    for (size_t i = 0; i < call->count; i++) {
         call->outcomes[i] = ROW_DONE;
+        if (model->bulk.seed_bits && model->bulk.seed_bits < 64)
+            call->seeds[i] >>= 64 - model->bulk.seed_bits;
+    }
     crash_enter(&(const Activity){"simulate", describe_crash, &active});
     model->bulk.simulate(&active.rows, call->summaries);
     crash_leave();

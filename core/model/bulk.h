@@ -8,9 +8,9 @@ typedef enum { ROW_PENDING = 0, ROW_DONE = 1, ROW_REJECTED = 2, ROW_FAILED = 3 }
 
 typedef struct {
     size_t factor;
-    size_t count;        /* at most the model's batch size */
-    const double *theta; /* [row][parameter] */
-    const uint64_t *seeds;
+    size_t count;         /* at most the model's batch size */
+    const double *theta;  /* [row][parameter] */
+    uint64_t *seeds;      /* cut down here to what the simulator takes */
     double *summaries;    /* [row][summary]; INFINITY where a row was rejected or failed */
     RowOutcome *outcomes; /* ROW_FAILED only if failures count as zero likelihood */
 } BulkCall;

@@ -24,7 +24,7 @@ static uint64_t plugin_hash(const Plugin *plugin) {
 }
 
 /* A setting at its default adds nothing, so that a plugin may gain settings. */
-static uint64_t model_hash(const Model *model) {
+static uint64_t settings_hash(const Model *model) {
     uint64_t hash = HASH_START;
     for (size_t i = 0; i < model->plugin->slots.setting_count; i++) {
         const mlvb_setting *setting = &model->plugin->settings[i];
@@ -32,6 +32,11 @@ static uint64_t model_hash(const Model *model) {
         if (value && !(setting->fallback && strcmp(value, setting->fallback) == 0))
             hash = hash_text(hash_text(hash, setting->name), value);
     }
+    return hash;
+}
+
+static uint64_t model_hash(const Model *model) {
+    uint64_t hash = model->made.identity ? model->made.identity : settings_hash(model);
     for (size_t j = 0; j < model->space.count; j++)
         hash = hash_text(hash_text(hash, model->space.parameters[j].name),
                          model->space.parameters[j].prior_text);
@@ -99,6 +104,7 @@ const char *identity_difference(const Identity *stored, const Identity *wanted) 
     if (stored->data != wanted->data)
         return "comes from other data";
     if (stored->model != wanted->model)
-        return "comes from other model settings or priors";
+        return "comes from other model settings or priors, or another version of the model's "
+               "script";
     return stored->method != wanted->method ? "comes from other method settings" : NULL;
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 from learned import learned
 from mixed import mixed
 from models import GANDK_SUMMARIES, logistic_data, logistic_reference, numpy_rejection
+from program import program
 from runs import (BUILD, ROOT, fit, heading, megabytes, note, on_ranks, output_of, peer, show,
                   side_by_side)
 from states import states
@@ -155,7 +156,7 @@ def cluster() -> None:
 
 PARTS = {part.__name__: part for part in
          (sixcity, logistic, gandk, vectors, threads, scale, wide, slow, cluster, stan, states,
-          mixed, learned)}
+          mixed, learned, program)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: tests/fuzz/run.sh [SECONDS [table|prior|formula...]]
+# Usage: tests/fuzz/run.sh [SECONDS [table|prior|formula|reply...]]
 # Fuzzes each parser for SECONDS (120 by default), under AddressSanitizer and
 # UndefinedBehaviorSanitizer. Needs clang, libclang-rt-dev and libomp-dev.
 set -euo pipefail
@@ -11,7 +11,7 @@ if ! [[ $seconds =~ ^[1-9][0-9]*$ ]]; then
     exit 2
 fi
 parsers=("${@:2}")
-((${#parsers[@]})) || parsers=(table prior formula)
+((${#parsers[@]})) || parsers=(table prior formula reply)
 
 folder=build/fuzz
 CMAKE_GENERATOR=Ninja cmake -B $folder --log-level=WARNING -DCMAKE_C_COMPILER=clang \

@@ -210,6 +210,9 @@ typedef struct mlvb_model {
     /* The same for work that a slot does once for each theta of an average factor, however many
      * samples it takes. The host then keeps a theta's samples together: see `same_theta`. */
     double theta_nanoseconds;
+    /* If not 0, a checkpoint knows the model by this in place of its settings: a hash of those that
+     * affect the result, and of any file that it depends on. The first release lacks it. */
+    uint64_t identity;
 } mlvb_model;
 
 /* What a model may promise, to spare the host some work. The host cannot check it, and ignores a
@@ -462,15 +465,15 @@ struct mlvb_rows {
     size_t factor;
     size_t count;
     const double *theta;   /* parameter j of row i is at [i * parameters + j] */
-    const uint64_t *seeds; /* of each row; all their bits are random */
+    const uint64_t *seeds; /* of each row; all their seed_bits are random */
 
     /* As in mlvb_batch. The host adds the row's theta and seed to the message. With MLVB_NO_ROW the
      * whole call has failed, which ends the run even if failures count as zero likelihood. */
     void (*reject)(const mlvb_rows *rows, size_t i);
     void (*fail)(const mlvb_rows *rows, size_t i, const char *message);
 
-    /* Nonzero once the run is to stop. A slow simulator should ask often, and then postpone the
-     * rows that it has not finished, and return. */
+    /* Nonzero once the run is to stop, as after a failure. A slow simulator should ask often, and
+     * then postpone the rows that it has not finished, and return. */
     int (*stopping)(const mlvb_rows *rows);
     /* Row i was not simulated. That stops the run, and the host keeps the finished rows. */
     void (*postpone)(const mlvb_rows *rows, size_t i);
@@ -485,6 +488,7 @@ typedef struct mlvb_bulk_simulator {
      * is on the thread that steps the fit. Unlike MLVB_SERIAL, it leaves the host's own work on
      * all threads. */
     size_t concurrency;
+    size_t seed_bits; /* seeds are below 2 to this power; 0 means 64 */
 } mlvb_bulk_simulator;
 
 #ifdef __cplusplus

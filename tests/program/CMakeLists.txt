@@ -1,0 +1,6 @@
+add_executable(noisy_mean noisy_mean.c)
+target_compile_definitions(noisy_mean PRIVATE _GNU_SOURCE)
+target_link_libraries(noisy_mean PRIVATE mlvb::sdk m)
+foreach(suite fits faults processes)
+  add_dependencies(program.${suite} noisy_mean program)
+endforeach()
