@@ -100,6 +100,20 @@ START_TEST(ordered_categories_have_the_posterior_of_nuts) {
         assert_near(figure(result, j, "q50"), medians[j], 1.5 * tolerance(result, j));
 }
 
+/* The locations' sd may be 0, with the broods' making up for it. NUTS puts its 2.5% and 8% points
+ * at 0.039 and 0.168, where a Gaussian on the log scale has next to nothing. */
+START_TEST(nested_counts_keep_the_tail_towards_an_sd_of_zero) {
+    enter_scratch_folder();
+    const json_t *result =
+        fit("$DATA/ticks.csv",
+            "TICKS ~ factor(YEAR) + cHEIGHT + (1 | LOCATION) + (1 | BROOD) + (1 | INDEX)",
+            "--set family=poisson --prior 'b=normal(0,2)' --prior 'b_Intercept=normal(0,5)' "
+            "--prior 'sd=normal(0,2)' --draws 1000");
+    ck_assert_double_gt(figure(result, 4, "q05"), 0.039);
+    ck_assert_double_lt(figure(result, 4, "q05"), 0.168);
+    assert_near(figure(result, 6, "q50"), 0.5505, 1.5 * tolerance(result, 6));
+}
+
 START_TEST(threads_do_not_change_a_crossed_fit) {
     enter_scratch_folder();
     for (int threads = 1; threads <= 3; threads += 2) {
@@ -121,5 +135,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, mlvb_check_finds_no_fault_in_crossed_groups, 0, 2);
     tcase_add_test(tests, crossed_effects_are_written_by_grouping_factor);
     tcase_add_test(tests, ordered_categories_have_the_posterior_of_nuts);
+    tcase_add_test(tests, nested_counts_keep_the_tail_towards_an_sd_of_zero);
     tcase_add_test(tests, threads_do_not_change_a_crossed_fit);
 }

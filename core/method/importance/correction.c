@@ -1,5 +1,6 @@
 #include "method/importance/correction.h"
 
+#include "method/importance/bounds.h"
 #include "method/importance/pareto.h"
 #include "method/importance/proposal.h"
 #include "result/pareto_limit.h"
@@ -48,6 +49,7 @@ void correction_visit(Correction *correction, Archive *archive) {
     archive_enter(archive, "correct");
     mixture_visit(&correction->proposal, archive);
     archive_flag(archive, "settled", &correction->settled);
+    archive_flag(archive, "guarded", &correction->guarded);
     archive_count(archive, "refits", &correction->refits);
     archive_count(archive, "retries", &correction->retries);
     archive_number(archive, "expected efficiency", &correction->expected_efficiency);
@@ -64,6 +66,7 @@ static size_t dimension(const Correction *correction) {
 
 static void begin_sample(Correction *correction, const Run *run) {
     correction->sample.count = 0;
+    correction->guarded = false;
     correction->key = run_key(run, KEY_CORRECTION);
     correction->began = run_spent(run);
 }
@@ -167,7 +170,9 @@ static void review_proposal(const Review *review) {
     const bool heavy = pareto_smooth(review->weights, correction->sample.count) > PARETO_HEAVY;
     correction->expected_efficiency = efficiency;
     const bool mixture = correction->proposal.count > 1;
-    const bool good = efficiency > GOOD_EFFICIENCY && !heavy && !mixture;
+    const bool efficient = correction->guarded ? efficiency > POOR_EFFICIENCY
+                                               : efficiency > GOOD_EFFICIENCY && !mixture;
+    const bool good = efficient && !heavy;
     correction->settled = good || correction->refits >= most_refits(review);
     if (correction->settled)
         return;
@@ -244,7 +249,8 @@ static Corrected review_sample(Correction *correction, Run *run, Correcting how)
     const double expected = correction->expected_efficiency * (double)correction->sample.count;
     const bool stalls = expected > goal_size(correction, run) && size < STALLED_SHARE * expected;
     Corrected outcome = CORRECTION_CONTINUES;
-    if (correction->settled && !was_settled && correction->proposal.count > 1) {
+    if (correction->settled && !was_settled && correction->proposal.count > 1 &&
+        !correction->guarded) {
         outcome = CORRECTION_SETTLED;
     } else if (correction->settled && (complete || stalls)) {
         const bool began_again = retries(&review, complete);
@@ -266,12 +272,29 @@ static size_t next_count(const Correction *correction, const Run *run) {
     return min_size(round_up((size_t)wanted + 1, SEQUENCES), run_most_draws(run, FOR_WEIGHTS));
 }
 
+/* Whether the first proposal is still to be guarded. A simulator's estimates are too noisy for it.
+ */
+static bool needs_guard(const Correction *correction, const Run *run, Correcting how) {
+    const bool is_first = correction->sample.count + correction->refits + correction->retries == 0;
+    return is_first && correction->proposal.count == 1 && how.most_components > 1 &&
+           !model_is_simulator(run->model);
+}
+
 bool correction_step(Correction *correction, Run *run, Correcting how, Corrected *outcome,
                      Error *error) {
-    const MixtureSeries series = {&correction->proposal, correction->key, correction->sample.count};
-    Draws draws;
+    const bool guarding = needs_guard(correction, run, how);
+    Mixture guarded = guarding ? mixture_clone(&correction->proposal) : (Mixture){0};
+    const MixtureSeries series = {guarding ? &guarded : &correction->proposal, correction->key,
+                                  correction->sample.count};
+    Draws draws = {0};
     const bool ok =
+        (!guarding || bounds_guard(run, how.most_components, &guarded, error)) &&
         series_sample(run, series, next_count(correction, run), FOR_WEIGHTS, &draws, error);
+    if (ok && guarding) {
+        correction->guarded = guarded.count > 1;
+        mixture_replace(&correction->proposal, &guarded);
+    }
+    mixture_free(&guarded);
     if (ok) {
         keep(&correction->sample, &draws);
         *outcome = review_sample(correction, run, how);

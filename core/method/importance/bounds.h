@@ -1,0 +1,11 @@
+/* A posterior that does not vanish at a parameter's bound, as that of a small sd does not, has an
+ * exponential tail on the log scale. That tail may hold a tenth of the mass and yet lie so many of
+ * a fitted Gaussian's sds out that no pilot sample meets it. So it is looked for directly. */
+#pragma once
+
+#include "density/mixture.h"
+#include "method/run.h"
+
+/* Probes near the bound of each parameter that has just one. Gives a proposal of one component a
+ * further one for each tail that it would miss, up to `most` in all. */
+bool bounds_guard(Run *run, size_t most, Mixture *proposal, Error *error);
