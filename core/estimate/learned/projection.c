@@ -93,8 +93,10 @@ static Products products_of(const Work *work) {
                                NEW(double, size *size)};
     double *row = NEW(double, size);
     for (size_t i = 0; i < products.examples; i++) {
-        for (size_t j = 0; j < 2 * p; j++)
-            row[j] = target_of(lesson, i, j % p, j >= p);
+        for (size_t j = 0; j < p; j++) {
+            row[j] = target_of(lesson, i, j, false);
+            row[p + j] = target_of(lesson, i, j, true);
+        }
         to_regressors(work->projection, row_of(work, i), row + 2 * p);
         for (size_t k = 0; k < size; k++)
             add_scaled(products.sums + k * size, row[k], row, k + 1);

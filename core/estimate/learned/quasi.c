@@ -69,7 +69,9 @@ static void find_link(Quasi *quasi, size_t member, const Lesson *lesson, const E
     for (size_t i = 0; i < n; i++)
         for (size_t k = 0; k < d; k++)
             residuals[i * d + k] -= example_at(examples, i)[p + k];
-    fill_doubles(weights, 1 / (double)n, n);
+    const size_t held_out = (n + FOLDS - 1 - member) / FOLDS; /* and so kept fresh for a contest */
+    for (size_t i = 0; i < n; i++)
+        weights[i] = i % FOLDS == member ? 0 : 1 / (double)(n - held_out);
     weighted_moments(residuals, weights, n, d, mean, cholesky);
     for (size_t k = 0; k < d; k++)
         cholesky[k * d + k] += 1e-8;
