@@ -24,6 +24,7 @@ static void log_density(const mlvb_step *step, const double *x, double *value) {
 
 static int create(mlvb_setup *setup, mlvb_model *model) {
     mlvb_declare_between(setup, "arrivals", 0, 8, "uniform(0, 8)", NULL);
+    mlvb_promise(model, MLVB_PROMISE_ONE_MODE);
     model->nanoseconds = 150;
     return !mlvb_read_series(setup, "size", MLVB_TIME_CONTINUOUS).y;
 }

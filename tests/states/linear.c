@@ -85,6 +85,7 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
     *state = given;
     model->state = state;
     model->latents = given.d;
+    mlvb_promise(model, MLVB_PROMISE_ONE_MODE);
     model->normals = given.noise == 'n' ? given.d : 0;
     model->uniforms = given.noise == 'u' ? given.d : 0;
     return 0;

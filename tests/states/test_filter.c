@@ -43,16 +43,11 @@ typedef struct {
 
 static Bench bench;
 
-/* The particles differ between steps, so that every change of size is tried. */
-static void set_up(Case c, int32_t isa) {
+static void open_model(const char *path, const char *csv) {
     Error error = {0};
-    Text csv = {0};
     TextList notes = {0};
-    bench = (Bench){observations_make(c.d, LENGTH, truth, &csv), .options.isa = isa};
-    text_list_add(&bench.options.settings, "d=%zu", c.d);
-    text_list_add(&bench.options.settings, "noise=%s", c.noise);
-    Table *table = table_parse(csv.data, csv.length, "data", &(TableOptions){0}, &notes, &error);
-    const Plugin *plugin = plugin_load(c.plugin, &error);
+    Table *table = table_parse(csv, strlen(csv), "data", &(TableOptions){0}, &notes, &error);
+    const Plugin *plugin = plugin_load(path, &error);
     ck_assert_msg(plugin && table &&
                       model_start(&bench.model, plugin, &bench.options, table, &error),
                   "%s", error.message);
@@ -60,15 +55,24 @@ static void set_up(Case c, int32_t isa) {
     bench.likelihood = likelihood_create(&bench.model);
     bench.filter = filter_create(&bench.likelihood);
     bench.guide = guide_create(&bench.model);
+    text_list_free(&notes);
+}
+
+/* The particles differ between steps, so that every change of size is tried. */
+static void set_up(Case c, int32_t isa) {
+    Text csv = {0};
+    bench = (Bench){observations_make(c.d, LENGTH, truth, &csv), .options.isa = isa};
+    text_list_add(&bench.options.settings, "d=%zu", c.d);
+    text_list_add(&bench.options.settings, "noise=%s", c.noise);
+    open_model(c.plugin, csv.data);
     for (size_t t = 0; t < COUNT_OF(bench.particles); t++)
         bench.particles[t] = c.particles * (t % 5 == 3 ? 3 : 1);
     if (c.guide != GUIDE_NONE) {
-        ck_assert(guide_choose(&bench.guide, bench.filter, truth, true, 1, &error));
+        ck_assert(guide_choose(&bench.guide, bench.filter, truth, true, 1, &(Error){0}));
         ck_assert_int_eq(bench.guide.kind, c.guide);
     }
     bench.plan = (FilterPlan){c.guide, &bench.guide.path, bench.particles, POINTS_SOBOL};
     text_free(&csv);
-    text_list_free(&notes);
 }
 
 static void tear_down(void) {
@@ -139,6 +143,26 @@ START_TEST(a_twist_from_a_wrong_path_is_still_unbiased) {
     ck_assert_double_gt(moments_variance(&log_ratio), 0.005);
     ck_assert_double_lt(moments_figure(&ratio).se, 0.02);
     assert_near(ratio.mean, 1, 4 * moments_figure(&ratio).se);
+    tear_down();
+}
+
+/* No Poisson law gives these counts a log probability above -20, so neither can any state. */
+START_TEST(a_wild_twist_is_not_taken_for_a_good_fit) {
+    bench = (Bench){.options.isa = machine_isa()};
+    open_model(
+        SHIPPED_PLUGIN("ricker"),
+        "y\n289\n0\n0\n0\n0\n0\n0\n4\n251\n0\n0\n0\n0\n0\n13\n188\n0\n0\n0\n3\n57\n4\n91\n0\n");
+    for (size_t t = 0; t < COUNT_OF(bench.particles); t++)
+        bench.particles[t] = 2;
+    bench.plan = (FilterPlan){GUIDE_TWIST, &bench.guide.path, bench.particles, POINTS_SOBOL};
+    for (Key key = 0; key < 40; key++) {
+        const double theta[] = {1 + 4 * key_uniform(key_child(key, 0)), 0.25,
+                                1 + 4 * key_uniform(key_child(key, 1))};
+        ck_assert(guide_choose(&bench.guide, bench.filter, theta, true, key, &(Error){0}));
+        const double *values = run(key, theta, (const double[]){theta[0] + 0.2, 0.3, theta[2]});
+        for (size_t lane = 0; lane < LANES; lane++)
+            ck_assert_double_lt(values[lane], -20);
+    }
     tear_down();
 }
 
@@ -248,6 +272,7 @@ void add_tests(TCase *tests) {
                         FIRST_TWISTED, COUNT_OF(cases));
     tcase_add_loop_test(tests, a_twist_from_a_wrong_path_is_still_unbiased, FIRST_TWISTED,
                         COUNT_OF(cases));
+    tcase_add_test(tests, a_wild_twist_is_not_taken_for_a_good_fit);
     tcase_add_loop_test(tests, a_lane_does_not_depend_on_its_neighbours, 0, COUNT_OF(cases));
     tcase_add_loop_test(tests, sorted_quasi_random_points_beat_random_ones, 0, 2);
     tcase_add_loop_test(tests, smoothed_states_are_the_kalman_smoothers, 0, COUNT_OF(cases));

@@ -238,14 +238,17 @@ static double sharp_ricker_posterior(const double *theta) {
 START_TEST(the_twist_follows_states_that_move_with_theta) {
     expect(0, "",
            shell("mlvb simulate ricker --set length=%zu --at log_r=0.6,sigma=0.4,phi=3e7 --seed 1 "
-                 ">data.csv", COUNT_OF(millions)));
+                 ">data.csv",
+                 COUNT_OF(millions)));
     char *at = strchr(read_text("data.csv"), '\n');
     for (size_t t = 0; t < COUNT_OF(millions); t++)
         millions[t] = strtod(at, &at);
     assert_posterior(
-        shell_json(0, "mlvb fit ricker --data data.csv --prior 'log_r=uniform(0.1,1.1)' --prior "
-                      "'sigma=uniform(0.25,0.65)' --prior 'phi=uniform(1.5e7,5.5e7)' --seed 1 --json"),
-        &(Grid){3, 20, {0.1, 0.25, 1.5e7}, {1.1, 0.65, 5.5e7}, .log_density = sharp_ricker_posterior});
+        shell_json(0,
+                   "mlvb fit ricker --data data.csv --prior 'log_r=uniform(0.1,1.1)' --prior "
+                   "'sigma=uniform(0.25,0.65)' --prior 'phi=uniform(1.5e7,5.5e7)' --seed 1 --json"),
+        &(Grid){
+            3, 20, {0.1, 0.25, 1.5e7}, {1.1, 0.65, 5.5e7}, .log_density = sharp_ricker_posterior});
 }
 
 /* The fall on day 35 leaves a bootstrap filter of a thousand particles a variance of 5. */
@@ -264,7 +267,7 @@ START_TEST(a_crash_costs_the_twisted_filter_few_particles) {
                                       "'tau=uniform(0.9,1)' --prior 'rho=uniform(0,0.1)'"
 
 START_TEST(one_hard_step_does_not_set_the_price_of_all) {
-    const json_t *result = shell_json(0, OUTLIER("6.5") PINNED " --draws 400");
+    const json_t *result = shell_json(0, OUTLIER("6") PINNED " --draws 400");
     ck_assert_double_ge(number_at(result, "filter.most_particles"),
                         3 * number_at(result, "filter.mean_particles"));
     ck_assert_double_lt(number_at(result, "filter.variance"), 1);

@@ -15,6 +15,7 @@ static void log_density(const mlvb_step *step, const double *x, double *value) {
 
 static int create(mlvb_setup *setup, mlvb_model *model) {
     mlvb_declare_between(setup, "mu", 0, 4, "uniform(0, 4)", NULL);
+    mlvb_promise(model, MLVB_PROMISE_ONE_MODE);
     model->normals = 1;
     return !mlvb_read_series(setup, "x", MLVB_TIME_DISCRETE).y;
 }

@@ -12,6 +12,11 @@ static const double UNEVEN = 0.05;
  */
 static const double STRAYED = 64;
 
+/* A twist that has gone wild adds huge terms to the log estimate and takes them off again, and all
+ * else is lost in their rounding. What is left, often 0, would pass for a very good fit. So past
+ * this size, a term is taken as the measure of how bad the fit is. */
+static const double MOST_TERM = 1e10;
+
 /* The children of a lane's key for a step. Those before these are the slots' streams. */
 enum { KEY_POINTS = STATES_DRAW + 1, KEY_RESAMPLING };
 
@@ -79,6 +84,7 @@ static Key step_key(const Filter *filter, size_t lane, size_t t, uint64_t purpos
 /* Takes the mean weight at the end of step t into a lane's estimate. */
 static void bank(Filter *filter, size_t lane, double log_mean, size_t t) {
     filter->log_likelihood[lane] += log_mean;
+    filter->largest_term[lane] = fmax(filter->largest_term[lane], fabs(log_mean));
     if (!(log_mean > LEAST_LOG_F) && filter->collapsed_at[lane] == SIZE_MAX) {
         filter->log_likelihood[lane] = -INFINITY;
         filter->collapsed_at[lane] = t;
@@ -218,6 +224,7 @@ bool filter_run(Filter *filter, const FilterPlan *plan, const Watcher *watcher, 
     for (size_t lane = 0; lane < LANES; lane++) {
         filter->log_likelihood[lane] = stepper->idle[lane] ? -INFINITY : 0;
         filter->collapsed_at[lane] = SIZE_MAX;
+        filter->largest_term[lane] = 0;
         stepper->tally.samples += stepper->idle[lane] ? 0 : samples;
     }
     if (plan->guide == GUIDE_TWIST && !twist_prepare(&filter->twist, plan->path, stepper, error))
@@ -227,5 +234,9 @@ bool filter_run(Filter *filter, const FilterPlan *plan, const Watcher *watcher, 
             return false;
         end_step(filter, watcher, t);
     }
+    for (size_t lane = 0; lane < LANES; lane++)
+        if (filter->largest_term[lane] > MOST_TERM)
+            filter->log_likelihood[lane] =
+                fmin(filter->log_likelihood[lane], -filter->largest_term[lane]);
     return true;
 }

@@ -37,6 +37,7 @@ struct Filter {
     const CloudMath *math;
     Twist twist;
     double *noise;
+    double largest_term[LANES]; /* of the log estimate, in size */
 };
 
 /* Sees the cloud at the end of each step. `weight` is set, `ancestor` holds each particle's parent

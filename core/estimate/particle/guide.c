@@ -13,7 +13,7 @@ enum { TRIAL_PARTICLES = 16, MOST_TWISTS = 12, MOST_SETBACKS = 2 };
 /* A first path from a collapsed filter may be beyond mending. So the bootstrap filter begins with
  * FIRST_WORK particles times steps, and gets ESCALATION times more while the twist is poor. */
 enum { FIRST_WORK = 1 << 13, AUDIT_WORK = 1 << 18, MOST_WORK = 1 << 20, ESCALATION = 8 };
-enum { MOST_TRIAL_PARTICLES = 2048 };
+enum { MOST_TRIAL_PARTICLES = 256, MOST_AUDIT_PARTICLES = 2048 };
 /* A twist costs up to twice as much for each particle, so it must beat the bootstrap by that. */
 static const double TWIST_COST = 2;
 /* Twisting goes on while it gains this factor in variance. */
@@ -33,7 +33,7 @@ static Path path_create(const Model *model) {
     return path;
 }
 
-Guide guide_create(const Model *model) { return (Guide){GUIDE_NONE, path_create(model)}; }
+Guide guide_create(const Model *model) { return (Guide){GUIDE_NONE, .path = path_create(model)}; }
 
 void guide_free(Guide *guide) { free(guide->path.table); }
 
@@ -173,9 +173,9 @@ static bool refine(Trial *trial, Path *kept, Score *best, Error *error) {
 }
 
 /* A power of two, so that a run takes about this many steps of a particle. */
-static size_t particles_for(const Model *model, size_t work) {
+static size_t particles_for(const Model *model, size_t work, size_t most) {
     size_t particles = TRIAL_PARTICLES;
-    while (particles < MOST_TRIAL_PARTICLES && 2 * particles * model->series.count <= work)
+    while (particles < most && 2 * particles * model->series.count <= work)
         particles *= 2;
     return particles;
 }
@@ -193,6 +193,7 @@ static bool try_twist(Trial *trial, size_t particles, Guide *chosen, Score *best
     Score twisted;
     if (!refine(trial, &chosen->path, &twisted, error))
         return false;
+    chosen->has_path = true;
     twisted.variance *= TWIST_COST;
     if (beats(twisted, *best, 1)) {
         chosen->kind = GUIDE_TWIST;
@@ -203,13 +204,14 @@ static bool try_twist(Trial *trial, size_t particles, Guide *chosen, Score *best
 
 static bool compare_guides(Trial *trial, Guide *chosen, Error *error) {
     const Model *model = trial->filter->stepper->model;
-    size_t particles = particles_for(model, FIRST_WORK);
+    size_t particles = particles_for(model, FIRST_WORK, MOST_TRIAL_PARTICLES);
     Score best;
     for (;; particles *= ESCALATION) {
         if (!try_twist(trial, particles, chosen, &best, error))
             return false;
         const bool good = best.variance <= POOR * (double)model->series.count;
-        if (good || trial->rough || particles * ESCALATION > particles_for(model, MOST_WORK))
+        if (good || trial->rough ||
+            particles * ESCALATION > particles_for(model, MOST_WORK, MOST_TRIAL_PARTICLES))
             break;
     }
     if (!model->states.propose)
@@ -240,6 +242,7 @@ bool guide_choose(Guide *guide, Filter *filter, const double *theta, bool may_tw
     may_twist &= twist_suits(model);
     if (!may_twist && !model->states.propose) {
         guide->kind = GUIDE_NONE;
+        guide->has_path = false;
         return true;
     }
     Guide chosen = guide_create(model);
@@ -257,7 +260,8 @@ bool guide_choose(Guide *guide, Filter *filter, const double *theta, bool may_tw
 
 bool guide_audit(const Guide *guide, Filter *filter, const double *theta, Key key, bool *sound,
                  Error *error) {
-    const size_t particles = particles_for(filter->stepper->model, AUDIT_WORK);
+    const size_t particles =
+        particles_for(filter->stepper->model, AUDIT_WORK, MOST_AUDIT_PARTICLES);
     Trial trial = trial_create(filter, theta, key);
     Score plain;
     Score twisted;

@@ -6,6 +6,7 @@
 typedef struct {
     GuideKind kind;
     Path path;
+    bool has_path; /* so that it could twist, even if that measured worse */
 } Guide;
 
 Guide guide_create(const Model *model);

@@ -40,12 +40,12 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
                                 .guide = guide_create(model),
                                 .asked_at = NEW(double, p),
                                 .guided_at = NEW(double, p),
+                                .home = NEW(double, p),
                                 .reach = NEW(double, p),
                                 .allocation = allocation_create(model->series.count),
                                 .tuned = particles_given(settings) > 0,
                                 .trial = allocation_create(model->series.count)};
-    fill_doubles(self->asked_at, NAN, p);
-    fill_doubles(self->guided_at, NAN, p);
+    fill_doubles(self->home, NAN, p);
     allocation_level(&self->allocation, rung_for(particles_given(settings)));
     level_untuned(self);
     return &self->base;
@@ -59,6 +59,7 @@ static void destroy(Estimator *estimator) {
     guide_free(&self->guide);
     free(self->asked_at);
     free(self->guided_at);
+    free(self->home);
     free(self->reach);
     allocation_free(&self->allocation);
     allocation_free(&self->trial);
@@ -103,37 +104,36 @@ bool particle_run(ParticleEstimator *self, Job job, FilterTask task, double samp
 
 /* The key follows from theta, so that a resumed fit makes the same guide. */
 bool particle_guide(ParticleEstimator *self, const double *theta, bool may_twist, Error *error) {
-    const size_t p = particle_model(self)->space.count;
-    const Key key = hash_bytes(HASH_START, theta, p * sizeof *theta);
-    self->has_guide = false;
-    guide_choose(&self->guide, particle_filter(self, 0), theta, may_twist, key, error);
+    const size_t bytes = particle_model(self)->space.count * sizeof *theta;
+    if (self->has_guide && may_twist == self->may_twist && !memcmp(theta, self->guided_at, bytes))
+        return true;
+    guide_choose(&self->guide, particle_filter(self, 0), theta, may_twist,
+                 hash_bytes(HASH_START, theta, bytes), error);
+    if (self->tuned_twisted && self->guide.has_path)
+        self->guide.kind = GUIDE_TWIST;
+    memcpy(self->guided_at, theta, bytes);
+    self->may_twist = may_twist;
     self->has_guide = cluster_agree(self->base.pool->team.cluster, error);
     return self->has_guide;
 }
 
-static bool is_within_reach(const ParticleEstimator *self, const double *theta) {
+static bool is_near_home(const ParticleEstimator *self, const double *theta) {
     const Space *space = &particle_model(self)->space;
-    if (memcmp(theta, self->asked_at, space->count * sizeof *theta) == 0)
-        return true;
     double from[MAX_PARAMETERS];
     double to[MAX_PARAMETERS];
-    bool within =
-        space_unconstrain(space, self->guided_at, from) && space_unconstrain(space, theta, to);
-    for (size_t j = 0; within && j < space->count; j++)
-        within = fabs(to[j] - from[j]) <= self->reach[j];
-    return within;
+    bool near = all_finite(self->home, space->count) &&
+                space_unconstrain(space, self->home, from) && space_unconstrain(space, theta, to);
+    for (size_t j = 0; near && j < space->count; j++)
+        near = fabs(to[j] - from[j]) <= self->reach[j];
+    return near;
 }
 
 static bool adapt(Estimator *estimator, const double *theta, Error *error) {
     ParticleEstimator *self = (ParticleEstimator *)estimator;
-    const size_t p = particle_model(self)->space.count;
-    const bool stays = is_within_reach(self, theta);
-    if ((!stays || !self->has_guide) &&
-        !particle_guide(self, stays ? self->guided_at : theta, !self->twist_refused, error))
+    const double *centre = is_near_home(self, theta) ? self->home : theta;
+    if (!particle_guide(self, centre, !self->twist_refused, error))
         return false;
-    if (!stays)
-        copy_doubles(self->guided_at, theta, p);
-    copy_doubles(self->asked_at, theta, p);
+    copy_doubles(self->asked_at, theta, particle_model(self)->space.count);
     level_untuned(self);
     return true;
 }
@@ -238,10 +238,10 @@ static void visit_allocation(Archive *archive, const char *name, Allocation *all
 static void visit(Estimator *estimator, Archive *archive) {
     ParticleEstimator *self = (ParticleEstimator *)estimator;
     const size_t p = particle_model(self)->space.count;
-    archive_numbers(archive, "asked at", self->asked_at, p);
-    archive_numbers(archive, "guided at", self->guided_at, p);
+    archive_numbers(archive, "home", self->home, p);
     archive_numbers(archive, "reach", self->reach, p);
     self->guide.kind = archive_choice(archive, "guide", guide_names, self->guide.kind);
+    archive_flag(archive, "tuned twisted", &self->tuned_twisted);
     archive_flag(archive, "twist refused", &self->twist_refused);
     visit_allocation(archive, "rungs", &self->allocation);
     archive_flag(archive, "tuned", &self->tuned);

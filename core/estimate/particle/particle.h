@@ -14,12 +14,18 @@ typedef struct {
     Estimator base;
     Filter **filters; /* of each thread, made on first use */
 
-    /* The guide is chosen again only when the fit has moved out of reach of where it was chosen. */
+    double *asked_at; /* the theta of the last `adapt` */
+    /* The guide, and what it was chosen from. */
     Guide guide;
-    bool has_guide;
-    double *asked_at, *guided_at; /* thetas; NAN at first */
-    double *reach;                /* on the unconstrained scale; 0 until the first tuning */
-    bool twist_refused;           /* for good, after a test */
+    bool has_guide, may_twist;
+    double *guided_at;
+
+    /* The theta of the last tuning, or NAN. Its guide serves all thetas within `reach` of it, on
+     * the unconstrained scale. */
+    double *home, *reach;
+    /* Particles that were tuned for a twist are far too few for anything else. */
+    bool tuned_twisted;
+    bool twist_refused; /* for good, after a test */
 
     /* Until it is tuned, every step has the guide's first particles, raised by `search_rungs`. */
     Allocation allocation;
@@ -54,8 +60,8 @@ typedef struct {
     double variance;
     double *by_step; /* free it */
 } Noise;
-bool particle_measure(ParticleEstimator *self, GuideKind guide, const Allocation *allocation, const Request *request,
-                      Noise *noise, Error *error);
+bool particle_measure(ParticleEstimator *self, GuideKind guide, const Allocation *allocation,
+                      const Request *request, Noise *noise, Error *error);
 
 /* Chooses the guide at theta, on every rank alike. Like any adaptation, it is not counted. */
 bool particle_guide(ParticleEstimator *self, const double *theta, bool may_twist, Error *error);

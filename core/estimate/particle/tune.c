@@ -72,8 +72,8 @@ static Noise summarise(const double *results, size_t count, size_t steps) {
     return noise;
 }
 
-bool particle_measure(ParticleEstimator *self, GuideKind guide, const Allocation *allocation, const Request *request,
-                      Noise *noise, Error *error) {
+bool particle_measure(ParticleEstimator *self, GuideKind guide, const Allocation *allocation,
+                      const Request *request, Noise *noise, Error *error) {
     const Model *model = particle_model(self);
     const size_t width = 1 + model->series.count;
     size_t count = 0;
@@ -108,7 +108,7 @@ static void copy_allocation(Allocation *to, const Allocation *from) {
 
 /* The next step of tuning starts afresh, without the twist. */
 static bool refuse_twist(ParticleEstimator *self, Error *error) {
-    if (!particle_guide(self, self->guided_at, false, error))
+    if (!particle_guide(self, self->asked_at, false, error))
         return false;
     self->twist_refused = true;
     self->tuning = false;
@@ -122,8 +122,8 @@ static bool audit(ParticleEstimator *self, Key key, bool *sound, Error *error) {
 
 /* A twist that needs many particles fits poorly, and its weights may have tails too rare to
  * measure. The bootstrap's are bounded by the density, so it is preferred unless it is hopeless. */
-static bool weigh_against_bootstrap(ParticleEstimator *self, const Request *request,
-                                    bool *sound, Error *error) {
+static bool weigh_against_bootstrap(ParticleEstimator *self, const Request *request, bool *sound,
+                                    Error *error) {
     Noise plain;
     if (allocation_mean(&self->trial) < POOR_TWIST_PARTICLES)
         return true;
@@ -174,17 +174,25 @@ static bool tune_particles(ParticleEstimator *self, const Pilot *pilot, bool tes
 bool particle_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tuning *outcome,
                    Error *error) {
     ParticleEstimator *self = (ParticleEstimator *)estimator;
+    if (!particle_guide(self, self->asked_at, !self->twist_refused, error))
+        return false;
     const bool tests_twist = purpose == FOR_WEIGHTS && self->guide.kind == GUIDE_TWIST;
     *outcome = TUNING_CONTINUES;
     bool sound = true;
-    if (tests_twist && !self->tuning && !audit(self, key_child(pilot->key, KEY_AUDIT), &sound, error))
+    if (tests_twist && !self->tuning &&
+        !audit(self, key_child(pilot->key, KEY_AUDIT), &sound, error))
         return false;
+    bool ok = true;
     if (!sound)
-        return refuse_twist(self, error);
-    if (particles_given(estimator->settings))
+        ok = refuse_twist(self, error);
+    else if (particles_given(estimator->settings))
         *outcome = TUNING_DONE;
-    else if (!tune_particles(self, pilot, tests_twist, outcome, error))
+    else
+        ok = tune_particles(self, pilot, tests_twist, outcome, error);
+    if (!ok)
         return false;
+    self->tuned_twisted = self->guide.kind == GUIDE_TWIST;
+    copy_doubles(self->home, self->asked_at, pilot->q->p);
     for (size_t j = 0; j < pilot->q->p; j++)
         self->reach[j] = REACH * gaussian_sd(pilot->q, j);
     return true;
