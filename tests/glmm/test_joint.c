@@ -107,6 +107,17 @@ START_TEST(the_gaussian_likelihood_is_exact) {
     study_free(&study);
 }
 
+/* A heavy-tailed proposal goes there, and one weight that is far too large ruins a sample. */
+START_TEST(a_singular_covariance_keeps_the_likelihood_exact) {
+    Study study = study_of(4, "gaussian");
+    *study_parameter(&study, "cor_a__Intercept__x") = nextafter(_i ? 1 : -1, 0);
+    Dense dense = dense_create(&study);
+    assert_near(estimate(study.glmm, study.theta, study.theta, 1).value, dense.log_likelihood,
+                1e-3);
+    dense_free(&dense);
+    study_free(&study);
+}
+
 static void assert_effect(Study *study, const Dense *dense, const mlvb_effect_label *label,
                           double mean, double square, double tolerance) {
     const size_t f = label->grouping ? (size_t)(*label->grouping - 'a') : 0;
@@ -269,6 +280,7 @@ START_TEST(a_design_past_the_limits_is_refused) {
 void add_tests(TCase *tests) {
     const int count = COUNT_OF(designs);
     tcase_add_loop_test(tests, the_gaussian_likelihood_is_exact, 0, count);
+    tcase_add_loop_test(tests, a_singular_covariance_keeps_the_likelihood_exact, 0, 2);
     tcase_add_loop_test(tests, gaussian_effects_are_exact, 0, count);
     tcase_add_loop_test(tests, sampling_agrees_with_the_closed_form, 0, 4);
     tcase_add_loop_test(tests, the_likelihood_is_unbiased, 0, 4);
