@@ -66,7 +66,7 @@ void gaussian_distances(const Gaussian *q, const double *eta, size_t count, doub
     double *z = NEW(double, q->p *BLOCK);
     for (size_t first = 0; first < count; first += BLOCK) {
         const size_t some = min_size(BLOCK, count - first);
-        size_t listed[BLOCK];
+        size_t listed[BLOCK] = {0};
         double sums[BLOCK] = {0};
         for (size_t i = 0; i < some; i++)
             listed[i] = first + i;
@@ -141,7 +141,7 @@ static void whitened_moments(const Gaussian *q, const WeightedDraws *draws, doub
     double *z = NEW(double, p *BLOCK);
     fill_doubles(covariance, 0, p * p);
     for (size_t next = 0; next < draws->count;) {
-        size_t listed[BLOCK];
+        size_t listed[BLOCK] = {0};
         double weights[BLOCK] = {0};
         size_t count = 0;
         for (; next < draws->count && count < BLOCK; next++) {

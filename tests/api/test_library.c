@@ -136,13 +136,14 @@ static void *take_all_steps(void *fit) {
 }
 
 START_TEST(two_fits_run_at_once_and_stop_apart) {
-    mlvb_fit *fits[] = {open_fit(HERDS " --threads 2"), open_fit(HERDS " --threads 2 --seed 6"),
+    enum { FITS = 3 };
+    mlvb_fit *fits[FITS] = {open_fit(HERDS " --threads 2"), open_fit(HERDS " --threads 2 --seed 6"),
                         open_fit(HERDS)};
-    pthread_t threads[COUNT_OF(fits)];
+    pthread_t threads[FITS];
     mlvb_fit_stop(fits[2], NULL);
-    for (size_t i = 0; i < COUNT_OF(fits); i++)
+    for (size_t i = 0; i < FITS; i++)
         ck_assert(!pthread_create(&threads[i], NULL, take_all_steps, fits[i]));
-    for (size_t i = 0; i < COUNT_OF(fits); i++)
+    for (size_t i = 0; i < FITS; i++)
         pthread_join(threads[i], NULL);
     ck_assert(mlvb_fit_done(fits[0]) && mlvb_fit_done(fits[1]) && !mlvb_fit_done(fits[2]));
     assert_same_end(fits[0], fits[2]);

@@ -57,7 +57,7 @@ json_t *finish_fit(mlvb_fit *fit) {
 
 void assert_same_end(mlvb_fit *fit, mlvb_fit *other) {
     json_t *ends[] = {finish_fit(fit), finish_fit(other)};
-    for (size_t i = 0; i < COUNT_OF(ends); i++) {
+    for (size_t i = 0; i < 2; i++) {
         json_object_del(json_object_get(ends[i], "cost"), "seconds");
         json_object_del(json_object_get(ends[i], "settings"), "threads");
         json_object_del(json_object_get(ends[i], "settings"), "command");

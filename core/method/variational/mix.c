@@ -88,7 +88,7 @@ static bool read_component(const Mix *mix, Run *run, const Mixture *family, size
 }
 
 static void move_weights(Mixture *family, const Reading *readings, double rate) {
-    double log_weights[MOST_COMPONENTS];
+    double log_weights[MOST_COMPONENTS] = {0};
     for (size_t k = 0; k < family->count; k++)
         log_weights[k] = log(family->weights[k]) + rate * readings[k].level;
     const double total = normalise_weights(log_weights, family->count, family->weights);
