@@ -84,8 +84,11 @@ static json_t *describe_methods(const Model *model) {
     bool drawable = true;
     for (size_t j = 0; j < model->space.count; j++)
         drawable &= model->space.parameters[j].prior_text || model->plugin->slots.draw_prior;
-    const Trait methods[] = {
-        {"mlmc", true}, {"vbil", true}, {"vbsl", simulator}, {"abc", simulator && drawable}};
+    const Trait methods[] = {{"mlmc", true},
+                             {"vbil", true},
+                             {"vbsl", simulator},
+                             {"abc", simulator && drawable},
+                             {"learned", simulator && drawable}};
     const Trait estimators[] = {{"sf", true}, {"rp", gradients}};
     return json_pack("{so so}", "methods", list_traits(methods, COUNT_OF(methods)), "gradients",
                      list_traits(estimators, COUNT_OF(estimators)));

@@ -207,8 +207,8 @@ typedef struct mlvb_model {
     double nanoseconds;
     /* MLVB_PROMISE_*. The first release lacks it: mlvb_promise checks. */
     uint64_t promises;
-    /* The same for work that a slot does once for each theta of an average factor, however many
-     * samples it takes. The host then keeps a theta's samples together: see `same_theta`. */
+    /* As `nanoseconds`, for work that a slot does once for each theta of an average factor, however
+     * many samples it takes. The host then keeps a theta's samples together: see `same_theta`. */
     double theta_nanoseconds;
     /* If not 0, a checkpoint knows the model by this in place of its settings: a hash of those that
      * affect the result, and of any file that it depends on. The first release lacks it. */
