@@ -44,7 +44,13 @@ static const mlvb_setting settings[] = {
      .help = "fixed effects on the log-odds of an extra zero, as in glmmTMB: ~ 1, ~ x"},
     {.size = sizeof(mlvb_setting),
      .name = "dispformula",
-     .help = "fixed effects on the log of the dispersion, as in glmmTMB: ~ x"}};
+     .help = "fixed effects on the log of the dispersion, as in glmmTMB: ~ x"},
+    {.size = sizeof(mlvb_setting),
+     .name = "categories",
+     .help = "of a cumulative response coded 1, 2, ...; by default only those that occur",
+     .kind = MLVB_SETTING_INTEGER,
+     .lower = 2,
+     .upper = 50}};
 
 typedef struct {
     Arena arena;

@@ -154,11 +154,26 @@ START_TEST(the_spellings_of_r_name_the_same_families) {
     }
 }
 
+/* With no effects to speak of, P(y = 1) P(y = 4) = F(-1) (F(2) - F(0.5)). */
+START_TEST(an_empty_category_can_keep_its_threshold) {
+    static const char csv[] = "g,y\n1,1\n1,4\n2,2\n2,4\n";
+    Glmm *glmm = glmm_start(csv, "y ~ (1 | g)", "family=cumulative categories=5 proposal=prior");
+    ck_assert_uint_eq(glmm->parameters, 5);
+    glmm_choose(glmm, 0, (const double[]){-1, 0, 0.5, 2, 1e-12}, 1);
+    assert_near(exp(run_fused(glmm, false).log_f[0]),
+                (1 / (1 + exp(-2)) - 1 / (1 + exp(-0.5))) / (1 + exp(1)), 1e-12);
+    glmm_free(glmm);
+    glmm = glmm_try(csv, "y ~ (1 | g)", "family=cumulative categories=3", machine_isa());
+    assert_contains(glmm->error.message, "from 1 to 3, but 'y' has \"4\"");
+    glmm_free(glmm);
+}
+
 void add_tests(TCase *tests) {
     const int count = COUNT_OF(layouts);
     tcase_add_loop_test(tests, densities_are_those_of_gsl, 0, count);
     tcase_add_loop_test(tests, slots_agree_and_gradients_are_derivatives, 0, count);
     tcase_add_loop_test(tests, simulated_responses_follow_the_density, 0, count);
     tcase_add_loop_test(tests, absurd_thetas_give_no_nan, 0, count);
+    tcase_add_test(tests, an_empty_category_can_keep_its_threshold);
     tcase_add_test(tests, the_spellings_of_r_name_the_same_families);
 }

@@ -54,6 +54,11 @@ static double draw_response(const Model *model, const double *row, const double 
 }
 
 void model_generate(const Model *model, const double *theta, mlvb_stream *stream, mlvb_sink *sink) {
+    if (model->has_empty_categories) {
+        sink->fail(sink, "some category has no row, so it has no label to write. Simulate from "
+                         "data that have them all.");
+        return;
+    }
     const size_t rows = model->frame.rows;
     double *y = mlvb_new_column(sink, rows + model->row_width + count_effects(model));
     if (!y)

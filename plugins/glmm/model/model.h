@@ -66,6 +66,7 @@ typedef struct {
     size_t parameters;
     size_t p;          /* columns of X */
     size_t thresholds; /* of the cumulative family: they are the first entries of beta */
+    bool has_empty_categories;
     Submodel zero, dispersion;
     size_t dispersion_index, nu_index; /* in theta, or 0 where there is none */
 

@@ -1,5 +1,6 @@
 #include "model/read.h"
 
+#include "model/categories.h"
 #include "model/pack.h"
 
 static void check_submodels(Arena *arena, const Model *model) {
@@ -124,6 +125,7 @@ const Model *model_read(Arena *arena, mlvb_setup *setup) {
     model->link = choice.link;
     model->frame = frame_read(arena, setup, choice.family->support);
     check_submodels(arena, model);
+    categories_complete(arena, setup, model);
     model->form = choose_form(model);
     GroupTerm *terms = read_terms(arena, model);
     lay_out_theta(model, terms);

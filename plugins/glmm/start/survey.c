@@ -140,11 +140,13 @@ static void solve(const Surveyor *s, const Regression *regression, bool intercep
     }
 }
 
-/* Each threshold is where the share of the rows below it puts it. */
+/* Each threshold is where the share of the rows below it puts it. Half a row in each category
+ * keeps those of an empty one apart. */
 static void survey_thresholds(const Surveyor *s) {
     const Model *model = s->model;
     const size_t last = model->thresholds - 1;
     const double intercept = s->survey.theta[last];
+    const double total = s->survey.weight + 0.5 * (double)(model->thresholds + 1);
     double *below = TAKE(s->arena, double, model->thresholds + 1);
     for (const Group *group = model->groups; group < model->groups + group_count(model); group++)
         for (size_t r = 0; r < group->count; r++) {
@@ -152,9 +154,8 @@ static void survey_thresholds(const Surveyor *s) {
             below[(size_t)row[ROW_Y]] += row_size(model, row);
         }
     for (size_t k = 0; k <= last; k++) {
-        below[k] += k ? below[k - 1] : 0;
-        s->survey.theta[k] =
-            link_chance(model->link, below[k], s->survey.weight - below[k]) - intercept;
+        below[k] += 0.5 + (k ? below[k - 1] : 0);
+        s->survey.theta[k] = link_chance(model->link, below[k], total - below[k]) - intercept;
         s->survey.unit[k] = s->survey.unit[last];
     }
 }
