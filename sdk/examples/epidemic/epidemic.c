@@ -54,7 +54,8 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
     *state = given;
     model->state = state;
     model->uniforms = 2;
-    model->nanoseconds = 200;
+    model->nanoseconds = 300;
+    mlvb_promise(model, MLVB_PROMISE_ONE_MODE);
     return 0;
 }
 
