@@ -22,7 +22,7 @@ def sbi_python() -> Path | None:
         if not shutil.which("micromamba"):
             return None
         output_of(["micromamba", "create", "-y", "-p", str(prefix), "-c", "conda-forge", "sbi",
-                   "pytorch-cpu"])
+                   "pytorch-cpu", "arviz<1"])  # sbi 0.25 cannot import a later ArviZ
     return prefix / "bin/python"
 
 
