@@ -103,7 +103,16 @@ START_TEST(a_checkpoint_knows_the_command_and_its_script_but_not_the_timeout) {
         FIT "--set 'command=sh sim.sh' --set timeout=999 --set jobs=1 --out run --resume --json");
 }
 
+START_TEST(a_program_that_seeds_itself_is_doubted) {
+    set_scene();
+    write_script("awk -F, -v OFS=, 'NR > 1 { $1 = 7919 * NR } 1' | ./noisy_mean");
+    const Outcome outcome = shell(FIT "--set command=./sim.sh 2>&1");
+    ck_assert_int_eq(outcome.status, 3);
+    assert_contains(outcome.out, "ignores its seed");
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_program_that_seeds_itself_is_doubted);
     tcase_add_test(tests, the_posterior_is_right_and_the_same_however_it_is_run);
     tcase_add_test(tests, rows_of_data_are_independent_and_share_their_simulations);
     tcase_add_loop_test(tests, infinity_and_excused_failures_are_zero_likelihood, 0, 3);

@@ -178,6 +178,16 @@ void rounds_judge(const Method *method, Result *result) {
     const Checks *checks = &self->checks;
     if (self->stage != ROUNDS_DONE)
         return;
+    if (repeats_show_no_noise(&self->repeats)) {
+        result_doubt(
+            result,
+            "The simulator ignores its seed: %zu simulations, made again under other seeds, gave "
+            "exactly the same summaries, so this posterior may be far too narrow. If it sets a "
+            "seed of its own, remove that and use the randomness that it is given. If it has no "
+            "noise, add the data's measurement error.",
+            (size_t)self->repeats.ties);
+        return;
+    }
     if (checks->accepted < (double)surrogate_least_count(self->bank.p)) {
         result_doubt(
             result,

@@ -56,6 +56,7 @@ static void visit(Method *method, Archive *archive) {
     archive_flag(archive, "concludes", &self->concludes);
     bank_visit(&self->bank, archive);
     archive_rows(archive, "queue", &self->queue);
+    repeats_visit(&self->repeats, archive);
     archive_enter(archive, "region");
     region_visit(&self->region, self->bank.p, archive);
     archive_leave(archive);

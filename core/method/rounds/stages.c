@@ -144,6 +144,7 @@ static bool step_begin(Rounds *self, Error *error) {
     self->imported = next.imported;
     self->goal = goal;
     replace_rows(&self->queue, &next.queue);
+    repeats_plan(&self->repeats, run->model, &self->queue);
     self->stage = ROUNDS_SIMULATE;
     return true;
 }
@@ -159,7 +160,9 @@ static size_t batch_size(const Run *run, size_t simulated) {
 static bool step_simulate(Rounds *self, Error *error) {
     Run *run = self->base.run;
     const size_t size = self->bank.rows.count;
-    const size_t count = min_size(batch_size(run, size - self->imported), self->queue.count);
+    const size_t wanted =
+        self->repeats.calls_left ? self->repeats.size : batch_size(run, size - self->imported);
+    const size_t count = min_size(wanted, self->queue.count);
     const Request request = {count, rows_at(&self->queue, self->queue.count - count),
                              .key = key_child(key_for(self, USE_SIMULATE), size)};
     const bool known =
@@ -167,6 +170,7 @@ static bool step_simulate(Rounds *self, Error *error) {
     if (!known && !bank_simulate(&self->bank, run->pool, &request, error))
         return false;
     self->queue.count -= count;
+    repeats_record(&self->repeats, &self->bank);
     if (!self->queue.count)
         self->stage = self->stage == ROUNDS_TEST ? ROUNDS_CHECK : ROUNDS_LEARN;
     return true;
@@ -253,6 +257,7 @@ static void begin_round(Rounds *self, NextRound *next) {
     self->region = next->region;
     next->region = (Region){0};
     replace_rows(&self->queue, &next->queue);
+    repeats_plan(&self->repeats, self->base.run->model, &self->queue);
     self->concludes = next->concludes;
     self->round++;
     self->stage = ROUNDS_SIMULATE;
@@ -347,9 +352,10 @@ static bool step_check(Rounds *self, Error *error) {
     const bool out_of_reach = is_out_of_reach(self);
     const Budget budget = rounds_budget(self);
     /* More simulations cannot mend a model that does not fit, unless the rounds are still on their
-     * way to the data. */
+     * way to the data; nor one without noise. */
     const bool adrift = checks_show_drift(&checks);
-    const bool hopeless = !adrift && (out_of_reach || checks.misfit_p < MISFIT_LIMIT);
+    const bool hopeless = repeats_show_no_noise(&self->repeats) ||
+                          (!adrift && (out_of_reach || checks.misfit_p < MISFIT_LIMIT));
     const double excess = fmax(checks.error / checks_tolerance(self->bank.p), adrift ? 2 : 0);
     const size_t goal = hopeless ? 0 : plan_next_goal(&budget, self->bank.rows.count, excess);
     NextRound next = {0};

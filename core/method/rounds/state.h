@@ -5,6 +5,7 @@
 #include "method/method.h"
 #include "method/rounds/checks.h"
 #include "method/rounds/plan.h"
+#include "method/rounds/repeats.h"
 
 typedef enum {
     ROUNDS_BEGIN,
@@ -24,6 +25,7 @@ typedef struct {
     bool concludes;    /* this round */
     Bank bank;
     Rows queue; /* thetas still to be simulated, the last first */
+    Repeats repeats;
 
     Region region;
     Holders *holders;      /* of each kind of data set, as this round's contests find them */
