@@ -1,4 +1,5 @@
 """Fitting simulators that are Python functions."""
+import collections
 import contextlib
 import io
 import multiprocessing
@@ -11,6 +12,7 @@ import unittest
 import warnings
 
 import numpy as np
+import pandas
 
 import mlvb
 
@@ -130,6 +132,60 @@ class Digits(Case):
         self.assert_same(mlvb.fit(model(in_place), **QUICK), mlvb.fit(model(), **QUICK))
 
 
+class Names(Case):
+    def fit(self, simulate, observed, **more):
+        return mlvb.fit(mlvb.Simulator(simulate, PRIORS, observed, **more), **QUICK)
+
+    def test_summaries_are_matched_by_name(self):
+        def backwards(form):
+            return lambda theta, rng: form(*noisy(theta, rng).T[::-1])
+
+        def as_dict(y, x):
+            return {"y": y, "x": x}
+        pair = collections.namedtuple("pair", "y x")
+        observed = {"x": 1.0, "y": -0.5}
+        plain = self.fit(noisy, observed)
+        for form in (as_dict, lambda y, x: pandas.DataFrame(as_dict(y, x)),
+                     lambda y, x: np.rec.fromarrays([y, x], names="y,x"),
+                     lambda y, x: list(map(pair, y, x))):
+            self.assert_same(self.fit(backwards(form), pandas.Series(observed)), plain)
+        self.assert_same(self.fit(backwards(as_dict), observed, vectorized=False),
+                         self.fit(noisy, observed, vectorized=False))
+
+    def test_names_that_cannot_be_matched_are_refused(self):
+        def labelled(*names):
+            return lambda theta, rng: pandas.DataFrame(noisy(theta, rng), columns=names)
+        for names in ("xz", "xx"):
+            with self.assertRaisesRegex(mlvb.SimulatorError, r"are named \['x', 'y'\]"):
+                self.fit(labelled(*names), {"x": 1, "y": 2})
+        with self.assertRaisesRegex(mlvb.SimulatorError, "as a dict too"):
+            self.fit(lambda theta, rng: dict(zip("xy", theta.T)), OBSERVED)
+
+
+class Seeds(Case):
+    def test_a_simulator_that_ignores_its_seed_is_doubted(self):
+        def reseeding(theta, rng):
+            made.append(len(np.atleast_2d(theta)))
+            return np.random.default_rng(1).poisson(5 * np.exp(theta))
+        for vectorized in (True, False):
+            made = []
+            simulator = mlvb.Simulator(reseeding, PRIORS, [7, 3], vectorized=vectorized)
+            fit = mlvb.fit(simulator, **QUICK)
+            self.assertFalse(fit.trusted)
+            self.assertIn("ignores its seed", " ".join(fit.warnings))
+            self.assertEqual([sum(made), fit.result["cost"]["inner_samples"]], [500, 500])
+
+    def test_one_without_noise_is_told_to_add_some(self):
+        fit = mlvb.fit(model(lambda theta, rng: theta), **QUICK)
+        self.assertRegex(" ".join(fit.warnings), "ignores its seed.*measurement error")
+
+    def test_ties_by_chance_raise_no_doubt(self):
+        def coin(theta, rng):  # nine pairs in ten are ties
+            return rng.logistic(size=theta.shape) < theta
+        fit = mlvb.fit(mlvb.Simulator(coin, {"a": "normal(0, 8)"}, 1), **QUICK)
+        self.assertNotIn("ignores its seed", " ".join(fit.warnings))
+
+
 class Stops(Case):
     @classmethod
     def setUpClass(cls):
@@ -209,6 +265,7 @@ class Failures(Case):
         results = {"NaN for the summary 's2'": lambda theta, rng: theta * [1, np.nan],
                    "vectorized=False": lambda theta, rng: theta[0],
                    "shape (2, ": lambda theta, rng: theta.T,
+                   "numbers. If it takes one theta": lambda theta, rng: [theta[0], rng.normal()],
                    "NoneType": lambda theta, rng: None,
                    "real numbers": lambda theta, rng: theta * 1j}
         for part, simulate in results.items():
@@ -223,6 +280,7 @@ class Failures(Case):
                     "normal": lambda: mlvb.fit(model(), priors={"a": "nromal(0, 1)"}),
                     "no parameter 'c'": lambda: mlvb.fit(model(), priors={"c": "normal(0, 1)"}),
                     "simulations": lambda: mlvb.fit(model(), simulation=1000),
+                    "'max_second'.*max_seconds": lambda: mlvb.fit(model(), max_second=1),
                     "has its data": lambda: mlvb.fit(model(), OBSERVED)}
         for part, mistake in mistakes.items():
             with self.subTest(part):

@@ -95,6 +95,8 @@ def in_python_terms(message: str) -> str:
             return f'{keyword}="{value[1:]}"'
         return {"set": "the setting", "prior": "`priors`"}.get(keyword, f"`{keyword}`") + value
 
+    if message.startswith("a fit has no option"):  # it quotes the name, and perhaps a near one
+        return message.replace("-", "_")
     message = re.sub(r"--prior ('?)([^\s'=]+)=((?:[^\s'(.,]|\([^)]*\))+)\1",
                      r'priors={"\2": "\3"}', message)
     words = "zero|stop|mlmc|vbil|vbsl|abc|learned"

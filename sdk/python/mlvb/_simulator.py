@@ -3,8 +3,8 @@ from __future__ import annotations
 
 import inspect
 import numbers
-from collections.abc import Mapping, Sequence
-from typing import Any, Callable
+from collections.abc import Mapping
+from typing import Any, Callable, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ._abi import Array
 from ._errors import UsageError
 
-Function = Callable[[Array, np.random.Generator], ArrayLike]
+Function = Callable[[Array, np.random.Generator], Union[ArrayLike, Mapping[str, ArrayLike]]]
 
 
 class BadResult(Exception):
@@ -32,8 +32,9 @@ class Simulator:
     priors
         Each parameter's name and distribution, as in ``{"a": "uniform(-1, 1)"}``.
     observed
-        The d summaries of the real data. A dict or a Series also names them. If they are a matrix,
-        each simulation may be a matrix of that shape.
+        The d summaries of the real data. A dict or a Series also names them, and simulated
+        summaries that have names are then matched by those. Otherwise they go by position. If
+        they are a matrix, each simulation may be a matrix of that shape.
     independent
         If true, each row of `observed` is a data set of its own, and one simulation is like one.
     vectorized
@@ -54,6 +55,7 @@ class Simulator:
         self.simulate = simulate
         self.priors = dict(priors)
         self.observed, self.summary_names = read_observed(observed, independent)
+        self._named = bool(named_parts(observed))
         self.vectorized = vectorized
         self.batch_size = positive_count("batch_size", batch_size) if vectorized else 1
         self._source = source_of(simulate)
@@ -71,17 +73,56 @@ class Simulator:
         """One call of the function, on a copy of theta, as an array of shape (n, d)."""
         given = theta.copy() if self.vectorized else theta[0].copy()
         returned = self.simulate(given, np.random.default_rng(seed))
-        summaries = as_numbers(returned)
+        advice = ". If it takes one theta at a time, pass vectorized=False" * self.vectorized
+        summaries = self._in_order(returned)
         if summaries is None:
-            raise BadResult(f"a {type(returned).__name__} that is not an array of real numbers")
+            raise BadResult(f"a {type(returned).__name__} that is not an array of real "
+                            f"numbers{advice}")
         rows = (len(theta),) if self.vectorized else ()
         width = len(self.summary_names)
         shapes = [rows + (width,), rows + self.observed.shape[1:]]
         if summaries.shape not in shapes + [rows] * (width == 1):
-            advice = " If it takes one theta at a time, pass vectorized=False." * self.vectorized
             raise BadResult(f"shape {summaries.shape} for theta of shape {given.shape}, where the "
-                            f"observed summaries call for {shapes[0]}.{advice}".rstrip("."))
+                            f"observed summaries call for {shapes[0]}{advice}")
         return summaries.reshape(len(theta), -1)
+
+    def _in_order(self, returned: Any) -> Array | None:
+        """As numbers, whose last axis follows the observed summaries if both have names."""
+        if isinstance(returned, (list, tuple)) and not hasattr(returned, "_fields") and any(
+                map(named_parts, returned)):  # a record for each theta
+            return as_numbers([self._in_order(record) for record in returned])
+        parts = named_parts(returned)
+        names = [name for name, _ in parts]
+        if not self._named and isinstance(returned, Mapping):
+            raise BadResult("a dict, but the observed summaries have no names to match it by. "
+                            "Give `observed` as a dict too")
+        if not self._named or not parts:
+            return as_numbers(returned)
+        if sorted(names) != sorted(self.summary_names):
+            raise BadResult(f"summaries named {names}, but the observed ones are named "
+                            f"{self.summary_names}. Give both the same names, or return a plain "
+                            "array to match them by position")
+        by_name = dict(parts)
+        columns = [as_numbers(by_name[name]) for name in self.summary_names]
+        stacked = as_numbers(columns)
+        if stacked is None or any(column is None for column in columns):
+            return None
+        return np.moveaxis(stacked, 0, -1)
+
+
+def named_parts(value: Any) -> list[tuple[str, Any]]:
+    """The entries of a dict, a Series or a named tuple, or the columns of a data frame or a
+    structured array. Labels that are all integers, as pandas gives by default, are no names."""
+    if hasattr(value, "_fields"):
+        return list(zip(value._fields, value))
+    if hasattr(value, "items"):
+        parts = list(value.items())
+    else:
+        fields = getattr(getattr(value, "dtype", None), "names", None)
+        parts = [(name, value[name]) for name in fields or getattr(value, "columns", ())]
+    if all(isinstance(name, numbers.Integral) for name, _ in parts):
+        return []
+    return [(str(name), part) for name, part in parts]
 
 
 def positive_count(name: str, value: Any) -> int:
@@ -102,12 +143,13 @@ def as_numbers(value: Any) -> Array | None:
     return np.asarray(floats.filled(np.nan) if hasattr(floats, "filled") else floats)
 
 
-def read_observed(observed: Any, independent: bool) -> tuple[Array, Sequence[str]]:
+def read_observed(observed: Any, independent: bool) -> tuple[Array, list[str]]:
     """The values, with a first axis for the data sets; and the names of one set's summaries."""
-    keys = list(observed.keys()) if hasattr(observed, "keys") else []
-    if not all(isinstance(key, str) for key in keys):
-        keys = []
-    values = as_numbers([observed[key] for key in keys] if keys else observed)
+    parts = named_parts(observed)
+    keys = [name for name, _ in parts]
+    if len(set(keys)) < len(keys):
+        raise UsageError(f"observed repeats a name among {keys}. Give each summary its own.")
+    values = as_numbers([part for _, part in parts] if parts else observed)
     if values is None or not values.size:
         raise UsageError("observed must be an array or a dict of numbers: the summaries of the "
                          "real data, as the simulator would return them for one theta.")
