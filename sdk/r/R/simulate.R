@@ -57,6 +57,8 @@ simulate_forked <- function(model, request, tolerant) {
   answers
 }
 
+vectorised_hint <- "If it takes one theta at a time, and not a matrix, use `vectorised = FALSE`."
+
 simulate_batch <- function(model, theta, seeds) {
   set.seed(seeds[1])
   summaries <- withCallingHandlers(model$simulate(theta), error = function(error) {
@@ -69,15 +71,15 @@ simulate_batch <- function(model, theta, seeds) {
   }
   if (!is_numbers(summaries) || !identical(dim(summaries), shape)) {
     blame(paste("returned", described(summaries)), theta, seeds[1], remedy = sprintf(
-      "It must return a %d x %d matrix: a row for each theta, and a column for each summary.",
-      shape[1], shape[2]
+      "It must return a %d x %d matrix: a row for each theta, and a column for each summary. %s",
+      shape[1], shape[2], vectorised_hint
     ))
   }
   summaries <- summaries[, observed_order(model, colnames(summaries)), drop = FALSE]
   storage.mode(summaries) <- "double"
   if (anyNA(summaries)) {
     row <- which(!stats::complete.cases(summaries))[1]
-    blame_missing(model, summaries[row, ], theta[row, ], NULL)
+    blame_missing(model, summaries[row, ], theta[row, ], NULL, vectorised_hint)
   }
   summaries
 }
@@ -99,7 +101,8 @@ described <- function(x) {
 # Looks for a row that fails alone in the same way.
 blame_batch <- function(model, theta, seeds, error) {
   what <- paste("failed:", conditionMessage(error))
-  remedy <- "Mend it, narrow the prior, or have it return Inf where the likelihood is zero."
+  remedy <- paste(vectorised_hint, "Otherwise mend it, narrow the prior, or have it return Inf",
+                  "where the likelihood is zero.")
   for (i in seq_along(seeds)) {
     set.seed(seeds[i])
     again <- tryCatch(suppressWarnings(model$simulate(theta[i, , drop = FALSE])), error = identity)
@@ -110,10 +113,11 @@ blame_batch <- function(model, theta, seeds, error) {
   blame(what, theta, seeds[1], error, remedy)
 }
 
-blame_missing <- function(model, summaries, theta, seed) {
+blame_missing <- function(model, summaries, theta, seed, hint = NULL) {
   name <- names(model$observed)[is.na(summaries)][1]
   blame(sprintf("returned NA or NaN for the summary '%s'", name), theta, seed,
-        remedy = "Mend it, or have it return Inf where the likelihood is zero.")
+        remedy = paste(c("Mend it, or have it return Inf where the likelihood is zero.", hint),
+                       collapse = " "))
 }
 
 blame <- function(what, theta, seed, parent = NULL, remedy) {

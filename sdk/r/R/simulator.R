@@ -1,6 +1,11 @@
 # A simulator that is an R function.
 
-mlvb_simulator <- function(simulate, priors, observed, vectorised = FALSE, cores = 1) {
+mlvb_simulator <- function(simulate, priors, observed, vectorised = FALSE, cores = 1,
+                           vectorized = vectorised) {
+  if (!missing(vectorised) && !identical(vectorised, vectorized)) {
+    refuse("`vectorised` and `vectorized` are one argument. Give only one of them.")
+  }
+  vectorised <- vectorized
   if (!is.function(simulate)) refuse("`simulate` must be a function of theta.")
   check_priors(priors)
   if (length(priors) == 0) refuse("`priors` needs an entry for each parameter.")

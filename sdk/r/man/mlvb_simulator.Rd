@@ -5,17 +5,19 @@
 Describes a simulator for \code{\link{mlvb_fit}}, which learns its likelihood from simulations.
 }
 \usage{
-mlvb_simulator(simulate, priors, observed, vectorised = FALSE, cores = 1)
+mlvb_simulator(simulate, priors, observed, vectorised = FALSE, cores = 1,
+               vectorized = vectorised)
 }
 \arguments{
 \item{simulate}{A function that takes a named vector of parameters, simulates a data set and returns
-  its summaries. It uses R's random numbers, which are seeded for it. \code{Inf} says that the
+  its summaries. It uses R's random numbers, which are seeded for it, and must not call
+  \code{set.seed}. \code{Inf} says that the
   likelihood is zero.}
 \item{priors}{A named string for each parameter, such as \code{c(rate = "gamma(2, 1)")}. A prior's
   support bounds its parameter.}
 \item{observed}{The summaries of the real data. The simulator's are matched to them by position,
   unless they have the same names.}
-\item{vectorised}{If \code{TRUE}, \code{simulate} takes a matrix with a row for each simulation, and
+\item{vectorised, vectorized}{If \code{TRUE}, \code{simulate} takes a matrix with a row for each simulation, and
   returns one.}
 \item{cores}{The number of forked processes that share the simulations. It changes no digit.}
 }

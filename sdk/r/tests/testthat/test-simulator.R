@@ -52,6 +52,22 @@ test_that("a value that is not the summaries is refused", {
   expect_error(mlvb_fit(mlvb_simulator(identity, c(mu = "nomral(0, 1)"), 1)), "nomral")
 })
 
+test_that("a simulator of one theta that is called vectorised is told so, in either spelling", {
+  for (one in list(function(theta) rnorm(1, theta[["mu"]]), function(theta) rnorm(1, theta[1]))) {
+    expect_error(fit_briefly(normal_mean(one, vectorized = TRUE)), "vectorised = FALSE")
+  }
+  expect_error(normal_mean(vectorised = TRUE, vectorized = FALSE), "only one")
+})
+
+test_that("a simulator that sets its own seed is doubted", {
+  fit <- suppressWarnings(fit_briefly(normal_mean(function(theta) {
+    set.seed(1)
+    rnorm(1, theta)
+  })))
+  expect_false(fit$trusted)
+  expect_match(fit$warnings, "ignores its seed", all = FALSE)
+})
+
 test_that("an interrupt stops at once, and the folder keeps every simulation", {
   calls <- 0
   interrupt_at <- 0
