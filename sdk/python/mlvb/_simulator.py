@@ -118,8 +118,9 @@ def named_parts(value: Any) -> list[tuple[str, Any]]:
     if hasattr(value, "items"):
         parts = list(value.items())
     else:
-        fields = getattr(getattr(value, "dtype", None), "names", None)
-        parts = [(name, value[name]) for name in fields or getattr(value, "columns", ())]
+        fields: Any = getattr(getattr(value, "dtype", None), "names", None)
+        columns: Any = getattr(value, "columns", ())
+        parts = [(name, value[name]) for name in fields or columns]
     if all(isinstance(name, numbers.Integral) for name, _ in parts):
         return []
     return [(str(name), part) for name, part in parts]

@@ -10,14 +10,18 @@ mlvb_simulator <- function(simulate, priors, observed, vectorised = FALSE, cores
   check_priors(priors)
   if (length(priors) == 0) refuse("`priors` needs an entry for each parameter.")
   if (!is_flag(vectorised)) refuse("`vectorised` must be TRUE or FALSE.")
-  if (!is.numeric(cores) || length(cores) != 1 || !isTRUE(cores >= 1 && cores == round(cores))) {
-    refuse("`cores` must be a whole number, from 1 up.")
-  }
-  if (vectorised && cores > 1) refuse("`cores` is for a simulator that takes one theta at a time.")
+  check_cores(cores, vectorised)
   structure(class = "mlvb_simulator", list(
     simulate = simulate, priors = unlist(priors), observed = read_observed(observed),
     vectorised = vectorised, cores = cores
   ))
+}
+
+check_cores <- function(cores, vectorised) {
+  if (!is.numeric(cores) || length(cores) != 1 || !isTRUE(cores >= 1 && cores == round(cores))) {
+    refuse("`cores` must be a whole number, from 1 up.")
+  }
+  if (vectorised && cores > 1) refuse("`cores` is for a simulator that takes one theta at a time.")
 }
 
 read_observed <- function(observed) {
