@@ -23,6 +23,9 @@ static const double WORTHWHILE = 1.3;
 static const double NEGLIGIBLE = 0.3, POOR = 0.2;
 /* A gap in the log estimate that is real but harmless. */
 static const double HARMLESS_GAP = 0.03;
+/* The product of LANES unbiased estimates is unbiased. So by Markov's inequality their mean log is
+ * this far above the truth with a chance below exp(-LANES), however noisy they are. */
+static const double BEYOND_CHANCE = 1;
 /* The least spread, as a share of the centre. Second differences then keep some digits. */
 static const double LEAST_SPREAD = 1e-6;
 
@@ -258,17 +261,26 @@ bool guide_choose(Guide *guide, Filter *filter, const double *theta, bool may_tw
     return ok;
 }
 
-bool guide_audit(const Guide *guide, Filter *filter, const double *theta, Key key, bool *sound,
-                 Error *error) {
-    const size_t particles =
-        particles_for(filter->stepper->model, AUDIT_WORK, MOST_AUDIT_PARTICLES);
+size_t guide_audit_particles(const Model *model) {
+    return particles_for(model, AUDIT_WORK, MOST_AUDIT_PARTICLES);
+}
+
+/* An outlier can make the bootstrap filter's standard error wide enough to hide any gap. */
+static bool falls_short(Score twisted, Score plain) {
+    const double gap = plain.log_likelihood.value - twisted.log_likelihood.value;
+    return clearly_higher(plain, twisted) || gap > BEYOND_CHANCE + 3 * twisted.log_likelihood.se;
+}
+
+bool guide_audit(Guide *guide, Filter *filter, const double *theta, Key key, Error *error) {
+    const size_t particles = guide_audit_particles(filter->stepper->model);
     Trial trial = trial_create(filter, theta, key);
     Score plain;
     Score twisted;
     const bool ok = try_guide(&trial, GUIDE_NONE, NULL, particles, &plain, error) &&
                     try_guide(&trial, GUIDE_TWIST, &guide->path,
                               max_size(particles / ESCALATION, TRIAL_PARTICLES), &twisted, error);
-    *sound = ok && !clearly_higher(plain, twisted);
+    if (ok)
+        guide->audit = falls_short(twisted, plain) ? AUDIT_FAILED : AUDIT_PASSED;
     trial_free(&trial);
     return ok;
 }

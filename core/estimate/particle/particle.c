@@ -10,6 +10,8 @@ enum { FIRST_TWISTED = 4, FIRST_UNTWISTED = 64 };
 /* A search that finds no likelihood after this many doublings will not be saved by more. */
 enum { MOST_SEARCH_RUNGS = 5 * RUNGS_TO_DOUBLE };
 enum { PILOT_DRAWS = 16 };
+/* A child of a guide's key. Its trials take child 0. */
+enum { KEY_AUDIT = 1 };
 
 static const char *const guide_names[] = {
     [GUIDE_NONE] = "bootstrap", [GUIDE_PROPOSAL] = "proposal", [GUIDE_TWIST] = "twisted", NULL};
@@ -103,18 +105,33 @@ bool particle_run(ParticleEstimator *self, Job job, FilterTask task, double samp
 }
 
 /* The key follows from theta, so that a resumed fit makes the same guide. */
+static Key guide_key(const ParticleEstimator *self, const double *theta) {
+    return hash_bytes(HASH_START, theta, particle_model(self)->space.count * sizeof *theta);
+}
+
 bool particle_guide(ParticleEstimator *self, const double *theta, bool may_twist, Error *error) {
     const size_t bytes = particle_model(self)->space.count * sizeof *theta;
     if (self->has_guide && may_twist == self->may_twist && !memcmp(theta, self->guided_at, bytes))
         return true;
-    guide_choose(&self->guide, particle_filter(self, 0), theta, may_twist,
-                 hash_bytes(HASH_START, theta, bytes), error);
+    guide_choose(&self->guide, particle_filter(self, 0), theta, may_twist, guide_key(self, theta),
+                 error);
     if (self->tuned_twisted && self->guide.has_path)
         self->guide.kind = GUIDE_TWIST;
     memcpy(self->guided_at, theta, bytes);
     self->may_twist = may_twist;
     self->has_guide = cluster_agree(self->base.pool->team.cluster, error);
     return self->has_guide;
+}
+
+bool particle_audit(ParticleEstimator *self, Error *error) {
+    if (self->guide.kind != GUIDE_TWIST || self->guide.audit != AUDIT_PENDING)
+        return true;
+    guide_audit(&self->guide, particle_filter(self, 0), self->guided_at,
+                key_child(guide_key(self, self->guided_at), KEY_AUDIT), error);
+    if (cluster_agree(self->base.pool->team.cluster, error))
+        return true;
+    self->guide.audit = AUDIT_PENDING;
+    return false;
 }
 
 static bool is_near_home(const ParticleEstimator *self, const double *theta) {
@@ -198,9 +215,25 @@ static bool some_survive(const ParticleEstimator *self, const Estimating *work, 
         work->plan.particles[furthest], work->count);
 }
 
+/* Each component of a mixture has its own twist, and none makes weights without an audit. The tuned
+ * particles are too few to do without one that fails, so the filter that beat it takes its place. */
+static FilterPlan plan_for(const ParticleEstimator *self, Purpose purpose) {
+    if (purpose != FOR_WEIGHTS || self->guide.kind != GUIDE_TWIST ||
+        self->guide.audit == AUDIT_PASSED)
+        return particle_plan(self, &self->allocation);
+    Allocation many = allocation_create(self->allocation.steps);
+    allocation_level(&many, rung_for(guide_audit_particles(particle_model(self))));
+    FilterPlan plan = particle_plan(self, &many);
+    plan.guide = GUIDE_NONE;
+    allocation_free(&many);
+    return plan;
+}
+
 static bool estimate(Estimator *estimator, Purpose purpose, Request *request, Error *error) {
     ParticleEstimator *self = (ParticleEstimator *)estimator;
-    Estimating work = {request, .plan = particle_plan(self, &self->allocation)};
+    if (purpose == FOR_WEIGHTS && !particle_audit(self, error))
+        return false;
+    Estimating work = {request, .plan = plan_for(self, purpose)};
     work.draws = request_draws(request, &work.count);
     work.outcomes = NEW(Outcome, work.count);
     const Job job = {.tasks = divide_up(work.count, LANES),

@@ -25,7 +25,7 @@ typedef struct {
     double *home, *reach;
     /* Particles that were tuned for a twist are far too few for anything else. */
     bool tuned_twisted;
-    bool twist_refused; /* for good, after a test */
+    bool twist_refused; /* for good, once the weights are tuned without one */
 
     /* Until it is tuned, every step has the guide's first particles, raised by `search_rungs`. */
     Allocation allocation;
@@ -65,6 +65,8 @@ bool particle_measure(ParticleEstimator *self, GuideKind guide, const Allocation
 
 /* Chooses the guide at theta, on every rank alike. Like any adaptation, it is not counted. */
 bool particle_guide(ParticleEstimator *self, const double *theta, bool may_twist, Error *error);
+/* Audits the present guide, unless that is done or it is no twist. Nor is this counted. */
+bool particle_audit(ParticleEstimator *self, Error *error);
 
 bool particle_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tuning *outcome,
                    Error *error);

@@ -20,8 +20,6 @@ static const double LARGE_RISE = 4;
 enum { LEAST_TWISTED = 2, LEAST_UNTWISTED = 16 };
 /* From this many particles on, a twist is a poor one. */
 enum { POOR_TWIST_PARTICLES = 12 };
-/* A child of the pilot's key, past those of its runs. */
-enum { KEY_AUDIT = 1 << 20 };
 /* A guide serves while the fit's centre stays within this many sds. */
 static const double REACH = 1;
 
@@ -115,11 +113,6 @@ static bool refuse_twist(ParticleEstimator *self, Error *error) {
     return true;
 }
 
-static bool audit(ParticleEstimator *self, Key key, bool *sound, Error *error) {
-    guide_audit(&self->guide, particle_filter(self, 0), self->guided_at, key, sound, error);
-    return cluster_agree(self->base.pool->team.cluster, error);
-}
-
 /* A twist that needs many particles fits poorly, and its weights may have tails too rare to
  * measure. The bootstrap's are bounded by the density, so it is preferred unless it is hopeless. */
 static bool weigh_against_bootstrap(ParticleEstimator *self, const Request *request, bool *sound,
@@ -170,7 +163,8 @@ static bool tune_particles(ParticleEstimator *self, const Pilot *pilot, bool tes
     return ok;
 }
 
-/* Only the weights need the likelihood exact, so only for them is a twist put to the test. */
+/* Only the weights need the likelihood exact, so only for them is a twist put to the test. If
+ * none passes here, the particles are tuned to do without, and none is tried elsewhere. */
 bool particle_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tuning *outcome,
                    Error *error) {
     ParticleEstimator *self = (ParticleEstimator *)estimator;
@@ -178,12 +172,11 @@ bool particle_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tu
         return false;
     const bool tests_twist = purpose == FOR_WEIGHTS && self->guide.kind == GUIDE_TWIST;
     *outcome = TUNING_CONTINUES;
-    bool sound = true;
-    if (tests_twist && !self->tuning &&
-        !audit(self, key_child(pilot->key, KEY_AUDIT), &sound, error))
+    if (tests_twist && !particle_audit(self, error))
         return false;
+    const bool passed = tests_twist && self->guide.audit == AUDIT_PASSED;
     bool ok = true;
-    if (!sound)
+    if (purpose == FOR_WEIGHTS && twist_suits(particle_model(self)) && !self->twist_refused && !passed)
         ok = refuse_twist(self, error);
     else if (particles_given(estimator->settings))
         *outcome = TUNING_DONE;
