@@ -64,7 +64,10 @@ START_TEST(a_shipped_plugin_builds_alone) {
                      "cmake -B build -DCMAKE_BUILD_TYPE=None %s && cmake --build build",
                SOURCE_DIR, name,
                _i ? "-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=portable" : ""));
-    assert_contains(must(shell(MOVED "mlvb info alone/build/%s.so", name)), "thread-safe");
+    const char *info = must(shell(MOVED "mlvb info alone/build/%s.so", name));
+    assert_contains(info, "thread-safe");
+    if (strcmp(name, "ricker") != 0) /* a state-space model has none */
+        assert_contains(info, "gradients");
     const char *needs = must(shell("readelf -d alone/build/%s.so", name));
     ck_assert(!strstr(needs, "gsl") && !strstr(needs, "mlvb"));
 }
