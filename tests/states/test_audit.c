@@ -70,7 +70,7 @@ static void assert_unbiased(Estimator *estimator, double mu) {
 }
 
 /* Near 0 the states' two signs are equally likely, and the bootstrap filter wins. Near 4 only one
- * is, and a twist passes. Between them a twist looks the better, but is too low by 10% to 40%. */
+ * is, and a twist passes. Between them a twist is steady, but too low by 10% to 40%. */
 static const struct {
     double mu;
     GuideKind guide;
@@ -82,6 +82,9 @@ START_TEST(weights_are_unbiased_away_from_where_the_filter_was_tuned) {
     ck_assert_int_eq(((ParticleEstimator *)estimator)->guide.kind, homes[_i].guide);
     for (int tenths = 12; tenths <= 20; tenths += 2)
         assert_unbiased(estimator, 0.1 * tenths);
+    /* Even where one would win, a twist is used only if one was kept at home. */
+    ck_assert(estimator->type->adapt(estimator, &(double){3.5}, &(Error){0}));
+    ck_assert_int_eq(((ParticleEstimator *)estimator)->guide.kind, homes[_i].guide);
     Pool *pool = estimator->pool;
     estimator_free(estimator);
     pool_free(pool);
