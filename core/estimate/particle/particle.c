@@ -216,7 +216,8 @@ static bool some_survive(const ParticleEstimator *self, const Estimating *work, 
 }
 
 /* Each component of a mixture has its own twist, and none makes weights without an audit. The tuned
- * particles are too few to do without one that fails, so the filter that beat it takes its place. */
+ * particles are too few to do without one that fails, so the filter that beat it takes its place.
+ */
 static FilterPlan plan_for(const ParticleEstimator *self, Purpose purpose) {
     if (purpose != FOR_WEIGHTS || self->guide.kind != GUIDE_TWIST ||
         self->guide.audit == AUDIT_PASSED)

@@ -176,7 +176,8 @@ bool particle_tune(Estimator *estimator, Purpose purpose, const Pilot *pilot, Tu
         return false;
     const bool passed = tests_twist && self->guide.audit == AUDIT_PASSED;
     bool ok = true;
-    if (purpose == FOR_WEIGHTS && twist_suits(particle_model(self)) && !self->twist_refused && !passed)
+    if (purpose == FOR_WEIGHTS && twist_suits(particle_model(self)) && !self->twist_refused &&
+        !passed)
         ok = refuse_twist(self, error);
     else if (particles_given(estimator->settings))
         *outcome = TUNING_DONE;
