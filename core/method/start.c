@@ -106,7 +106,7 @@ void start_place(const Run *run, Start start, Gaussian *q) {
 
 /* Sobol points leave no half or quarter of a prior without its share of the scouts. A joint prior
  * can only be drawn from, or failing that guessed at. */
-void start_place_scout(const Run *run, Key key, size_t index, Gaussian *q) {
+void start_place_scout(const Run *run, Key key, size_t index, double width, Gaussian *q) {
     const size_t p = q->p;
     const Space *space = &run->model->space;
     const bool drawn = space->joint && space->joint->draw_prior;
@@ -121,8 +121,11 @@ void start_place_scout(const Run *run, Key key, size_t index, Gaussian *q) {
         if (is_bounded(&space->parameters[j]))
             sd[j] = fmin(sd[j], WIDEST_BOUNDED);
         q->mean[j] += sd[j] * fmin(fmax(z[j], -FARTHEST_SCOUT), FARTHEST_SCOUT);
-        q->cholesky[j * p + j] = LATER_WIDTH * sd[j];
+        q->cholesky[j * p + j] = width * sd[j];
     }
     if (drawn)
         move_to_prior_draw(run, stream_open(key, index), q);
+    for (size_t j = 0; index == 0 && run->settings.start_mean && j < p; j++)
+        if (!isnan(run->settings.start_mean[j]))
+            q->mean[j] = run->settings.start_mean[j];
 }

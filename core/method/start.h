@@ -11,5 +11,6 @@ typedef struct {
 
 void start_place(const Run *run, Start start, Gaussian *q);
 
-/* A narrow Gaussian at point number `index` of a series that covers the prior evenly. */
-void start_place_scout(const Run *run, Key key, size_t index, Gaussian *q);
+/* A Gaussian, `width` times as wide as the prior, at point number `index` of a series that covers
+ * the prior evenly; or for the first, at --at. */
+void start_place_scout(const Run *run, Key key, size_t index, double width, Gaussian *q);

@@ -95,10 +95,12 @@ static void warn_of_modes(Result *result) {
                                        : " The mean lies between them, and is no estimate, for ",
                         space->parameters[j].name);
     text_printf(&between, "%s", between.length ? "." : "");
-    result_warn(result,
-                "The posterior has %zu modes, and this result covers them all.%s Read each mode's "
-                "own figures, or use priors or bounds that pick one.",
-                result->modes.count, between.data);
+    result_warn(
+        result,
+        "The posterior has %zu modes that were found, and this result weighs them together.%s "
+        "Read each mode's own figures, or use priors or bounds that pick one. There may be more: a "
+        "higher log evidence from another seed would show it.",
+        result->modes.count, between.data);
     text_free(&between);
 }
 

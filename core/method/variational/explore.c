@@ -9,14 +9,18 @@
  * that holds half the prior once in 256, and the ample number one that holds an eighth once in 600.
  * Each of many like modes is missed by so many scouts a mode once in 400. */
 enum { LEAST_QUIET = 8, AMPLE_QUIET = 48, QUIET_FOR_EACH_MODE = 6 };
-enum { MOST_ATTEMPTS = 400 };
+enum { MOST_ATTEMPTS = 1000 };
 
 /* What the search may cost, in nominal seconds or as a share of the fit. With one mode it stops at
  * the usual share once it has been quiet for the least number, and at the greatest in any case.
- * Each further mode adds that much again. */
+ * Each further optimum adds that much again. */
 static const double CHEAP_SECONDS = 0.02;
 static const double USUAL_SHARE = 0.1;
 static const double GREATEST_SHARE = 1;
+
+/* As shares of the prior's width. A narrow scout climbs the peak that it stands on, and a wide one
+ * sees past small ones and arrives sooner. */
+static const double WIDE_SCOUT = 0.1, NARROW_SCOUT = 0.01;
 
 /* A scout that is still climbing after so many steps is lost on a ridge or a plateau. */
 enum { MOST_SCOUT_STEPS = 60 };
@@ -25,6 +29,12 @@ enum { MOST_SCOUT_STEPS = 60 };
  * rough fit. Those that are kept begin with at least a little. */
 static const double NEGLIGIBLE_DEPTH = 15;
 static const double LEAST_LOG_WEIGHT = -5;
+
+/* In nats: more than the noise of a level from a few draws. */
+static const double PLAINLY_HIGHER = 5;
+
+/* With this many optima, the basin of each is too small for the scouts to be sure of it. */
+enum { RUGGED_FOOTHILLS = 8 };
 
 /* Room is left for the correction to split some. */
 enum { MOST_PLACES = MOST_COMPONENTS - 4 };
@@ -36,12 +46,25 @@ Explorer explorer_create(size_t p) {
 void explorer_free(Explorer *explorer) {
     gaussian_free(&explorer->scout);
     search_free(&explorer->search);
+    mixture_free(&explorer->foothills);
+}
+
+static void visit_foothills(Explorer *explorer, Archive *archive) {
+    bool any = explorer->foothills.count > 0;
+    archive_enter(archive, "foothills");
+    archive_flag(archive, "any", &any);
+    if (any && !explorer->foothills.count)
+        explorer->foothills = mixture_of(&explorer->scout);
+    if (any)
+        mixture_visit(&explorer->foothills, archive);
+    archive_leave(archive);
 }
 
 void explorer_visit(Explorer *explorer, Archive *archive) {
     archive_enter(archive, "explore");
     archive_numbers(archive, "levels", explorer->levels, MOST_COMPONENTS);
     gaussian_visit(&explorer->scout, "scout", archive);
+    visit_foothills(explorer, archive);
     search_visit(&explorer->search, archive);
     archive_flag(archive, "locating", &explorer->locating);
     archive_count(archive, "attempts", &explorer->attempts);
@@ -76,6 +99,15 @@ static bool is_known(const Mixture *places, const Gaussian *q) {
     return false;
 }
 
+/* One that is plainly higher than a place has found more than was known there. */
+static bool is_known_at_level(const Explorer *explorer, const Mixture *places, const Gaussian *q,
+                              double level) {
+    for (size_t k = 0; k < places->count; k++)
+        if (level <= explorer->levels[k] + PLAINLY_HIGHER && is_at(&places->components[k], q))
+            return true;
+    return false;
+}
+
 static double best_level(const Explorer *explorer, const Mixture *places) {
     double best = -INFINITY;
     for (size_t k = 0; k < places->count; k++)
@@ -99,7 +131,7 @@ static void review_places(Explorer *explorer, Mixture *places) {
 }
 
 bool explorer_add_place(Explorer *explorer, Mixture *places, const Gaussian *q, double level) {
-    if (places->count == MOST_PLACES || is_known(places, q) ||
+    if (places->count == MOST_PLACES || is_known_at_level(explorer, places, q, level) ||
         level < best_level(explorer, places) - NEGLIGIBLE_DEPTH)
         return false;
     explorer->levels[places->count] = level;
@@ -108,8 +140,18 @@ bool explorer_add_place(Explorer *explorer, Mixture *places, const Gaussian *q, 
     return true;
 }
 
+/* Scouts take turns in threes, so that each width gets a share of every part of a Sobol sequence.
+ * Most are wide until one has met a foothill, and narrow after. */
+static double scout_width(const Explorer *explorer) {
+    const bool third = explorer->attempts % 3 == 2;
+    if (explorer->foothills.count > 0)
+        return third ? WIDE_SCOUT : NARROW_SCOUT;
+    return third ? NARROW_SCOUT : WIDE_SCOUT;
+}
+
 static void send_scout(Explorer *explorer, const Run *run, Locator *locator) {
-    start_place_scout(run, explorer->key, explorer->attempts++, &explorer->scout);
+    const double width = scout_width(explorer);
+    start_place_scout(run, explorer->key, explorer->attempts++, width, &explorer->scout);
     search_begin(&explorer->search);
     explorer->locating = locator != NULL;
     if (locator)
@@ -183,14 +225,25 @@ static size_t quiet_wanted(size_t modes) {
 static bool is_over(const Explorer *explorer, const Run *run, const Mixture *places) {
     const double spent = run_effort(run, &explorer->began).seconds;
     size_t labels[MOST_COMPONENTS];
-    const size_t modes = mixture_modes(places, labels);
+    const size_t optima = mixture_modes(places, labels) + explorer->foothills.count;
     const double usual = fmax(CHEAP_SECONDS, USUAL_SHARE * explorer->fit_seconds);
     const double greatest = fmax(CHEAP_SECONDS, GREATEST_SHARE * explorer->fit_seconds);
     if (explorer->attempts >= MOST_ATTEMPTS || places->count == MOST_PLACES)
         return true;
-    if (explorer->quiet >= quiet_wanted(modes))
+    if (explorer->quiet >= quiet_wanted(optima))
         return spent > usual || explorer->quiet >= AMPLE_QUIET;
-    return spent > greatest * (double)modes;
+    return spent > greatest * (double)optima;
+}
+
+static void end_scout(Explorer *explorer, Mixture *places, bool known) {
+    const Gaussian *q = &explorer->scout;
+    const bool found = !known && explorer_add_place(explorer, places, q, explorer->search.best);
+    const bool at_optimum =
+        search_found_optimum(&explorer->search) && explorer->search.steps < MOST_SCOUT_STEPS;
+    if (!known && !found && at_optimum && explorer->foothills.count < MOST_COMPONENTS)
+        mixture_add(&explorer->foothills, 0.5, q);
+    explorer->scouts++;
+    explorer->quiet = found ? 0 : explorer->quiet + 1;
 }
 
 bool explore_step(Explorer *explorer, Run *run, Locator *locator, Mixture *places, bool *done,
@@ -198,15 +251,15 @@ bool explore_step(Explorer *explorer, Run *run, Locator *locator, Mixture *place
     Scouting outcome = SCOUT_CLIMBS;
     if (!move_scout(explorer, run, locator, &outcome, error))
         return false;
-    const bool known = outcome != SCOUT_LOST && is_known(places, &explorer->scout);
+    bool known = outcome != SCOUT_LOST &&
+                 is_known_at_level(explorer, places, &explorer->scout, explorer->search.best);
     if (outcome == SCOUT_CLIMBS && !known)
         return true;
-    if (outcome != SCOUT_LOST) {
-        const bool found =
-            explorer_add_place(explorer, places, &explorer->scout, explorer->search.best);
-        explorer->scouts++;
-        explorer->quiet = found ? 0 : explorer->quiet + 1;
-    }
+    if (outcome == SCOUT_STOPPED &&
+        explorer->search.best < best_level(explorer, places) - NEGLIGIBLE_DEPTH)
+        known |= is_known(&explorer->foothills, &explorer->scout);
+    if (outcome != SCOUT_LOST)
+        end_scout(explorer, places, known);
     *done = is_over(explorer, run, places);
     if (!*done)
         send_scout(explorer, run, locator);
@@ -223,6 +276,12 @@ void explore_judge(const Explorer *explorer, Result *result) {
             "%zu scouts, so some are probably missing. Use priors or bounds that rule most "
             "of them out, such as an order among parameters that can swap.",
             modes, explorer->scouts);
+    else if (explorer->foothills.count >= RUGGED_FOOTHILLS)
+        result_warn(result,
+                    "The posterior is rugged: scouts met at least %zu local optima that have no "
+                    "weight, so they may have missed a narrow mode that has. Compare the log "
+                    "evidence over a few seeds, or narrow the priors.",
+                    explorer->foothills.count);
     else if (explorer->scouts < LEAST_QUIET)
         result_warn(
             result,

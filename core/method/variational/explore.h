@@ -10,6 +10,8 @@
 typedef struct {
     /* Roughly the ELBO of each of the places that have been found. */
     double levels[MOST_COMPONENTS];
+    /* Optima that have no weight. They show how rugged the posterior is. */
+    Mixture foothills;
     Gaussian scout;
     Search search;
     bool locating;

@@ -147,6 +147,22 @@ static void judge_elbo(const Variational *self, Result *result) {
                        self->climb.patched, advice);
 }
 
+/* The ELBO is a lower bound on the log evidence, under the same kernel. */
+static void judge_evidence(const Variational *self, Result *result) {
+    /* In nats, beyond five standard errors, which heavy tails can understate. */
+    static const double MARGIN = 0.1;
+    const double excess = result->elbo.value - result->log_evidence.value;
+    const double error = hypot(result->elbo.se, result->log_evidence.se);
+    const bool comparable = result->working_scale == 1 && self->climb.patched == 0;
+    if (comparable && excess > 5 * error + MARGIN)
+        result_doubt(
+            result,
+            "The log evidence is %.2g below the ELBO, which is a lower bound on it. So the "
+            "correction has missed part of the posterior, or the likelihood's estimate "
+            "has a heavy tail. Try other seeds, and a better proposal.",
+            excess);
+}
+
 static void judge_modes(const Variational *self, Result *result) {
     const size_t covered = max_size(result->modes.count, 1);
     if (self->family.single)
@@ -172,8 +188,10 @@ void variational_judge(const Method *method, Result *result) {
     judge_modes(self, result);
     if (done && !climb_converged(&self->climb))
         judge_convergence(&run->settings, result);
-    if (done && settings_correct(&run->settings))
+    if (done && settings_correct(&run->settings)) {
         correction_judge(result);
+        judge_evidence(self, result);
+    }
     judge_baseline(run, result);
     bandwidth_judge(result);
     judge_elbo(self, result);

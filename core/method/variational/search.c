@@ -108,6 +108,8 @@ bool search_advance(Search *search, Stride *stride, Gaussian *q) {
     return close || search->stalls >= MOST_STALLS || search->steps >= MOST_STEPS;
 }
 
+bool search_found_optimum(const Search *search) { return search->stalls < MOST_STALLS; }
+
 static Climbing advance(void *search, Climb *climb, Stride *stride) {
     const bool over = search_advance(search, stride, &climb->q);
     climb_record(climb, stride, false);

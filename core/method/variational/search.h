@@ -21,4 +21,6 @@ bool search_step(Search *search, Climb *climb, Climbing *outcome, Error *error);
 
 /* The step itself, for a Gaussian of the caller's. Returns whether the search is over. */
 bool search_advance(Search *search, Stride *stride, Gaussian *q);
+/* Whether it ended at an optimum, and not by stalling. */
+bool search_found_optimum(const Search *search);
 Drawing search_drawing(const Run *run);
