@@ -166,11 +166,16 @@ static double binomial_tail(const double *a, double x, bool upper) {
 static double neg_binomial_constant(const double *a) {
     return -gsl_sf_lngamma(a[1]) - a[1] * log1p(a[0] / a[1]);
 }
+/* log(1 + phi / mu), also where that ratio overflows. */
+static double neg_binomial_decay(const double *a) {
+    const double ratio = a[1] / a[0];
+    return isfinite(ratio) ? log1p(ratio) : log(a[1]) - log(a[0]);
+}
 static double neg_binomial_kernel(const double *a, double k) {
-    return gsl_sf_lngamma(k + a[1]) - gsl_sf_lngamma(k + 1) - k * log1p(a[1] / a[0]);
+    return gsl_sf_lngamma(k + a[1]) - gsl_sf_lngamma(k + 1) - k * neg_binomial_decay(a);
 }
 static double neg_binomial_score(const double *a, double k) {
-    return gsl_sf_psi(k + a[1]) - gsl_sf_psi(k + 1) - log1p(a[1] / a[0]);
+    return gsl_sf_psi(k + a[1]) - gsl_sf_psi(k + 1) - neg_binomial_decay(a);
 }
 static double neg_binomial_tail(const double *a, double x, bool upper) {
     return x < 0 ? upper : beta_tail((const double[]){a[1], x + 0.5}, a[1] / (a[0] + a[1]), upper);

@@ -16,10 +16,11 @@ static bool is_probit(Law law) { return law == BERNOULLI_PROBIT || law == BINOMI
 void colour_effects(const MadeUp *data, const double *theta, const double *u, double *b) {
     const size_t q = data->recipe.effects;
     const double *correlation = theta + 2 + q;
+    const double shrinkage = 1 - 1e-10; /* the model's, which keeps the matrix invertible */
     double root[MOST_EFFECTS * MOST_EFFECTS];
     for (size_t i = 0; i < q; i++)
         for (size_t j = 0; j <= i; j++)
-            root[i * q + j] = i == j ? 1 : *correlation++;
+            root[i * q + j] = i == j ? 1 : shrinkage * *correlation++;
     gsl_matrix_view view = gsl_matrix_view_array(root, q, q);
     if (gsl_linalg_cholesky_decomp1(&view.matrix) != 0)
         ck_abort_msg("the correlations are not positive definite");

@@ -106,6 +106,7 @@ void example_free(Example *example) {
         free(blocks[i]);
     gaussian_free(&result->q);
     text_list_free(&result->warnings);
+    text_list_free(&result->notes);
     text_list_free(&example->model.summary_names);
     space_free(&example->model.space);
     table_free(example->model.table);

@@ -34,9 +34,10 @@ START_TEST(the_users_choice_stands) {
 }
 
 START_TEST(a_run_that_chose_its_priors_resumes) {
-    shell_json(3, "mlvb fit " NILE "--seed 1 --max-samples 1e4 --out run --json");
+    const Outcome early = shell("mlvb fit " NILE "--seed 1 --max-samples 1e4 --out run");
+    assert_contains(early.err, "there is no result yet");
     const json_t *fit =
-        shell_json(3, "mlvb fit " NILE "--max-samples 2e4 --out run --resume --json");
+        shell_json(3, "mlvb fit " NILE "--max-samples 1e5 --out run --resume --json");
     assert_contains(prior_of_a(fit), "normal(894,");
 }
 

@@ -27,19 +27,21 @@ INLINE void upper_times(size_t q, const Square *m, const Vec *x, Vec *out) {
     }
 }
 
-/* M = R R', in place. A pivot that rounding has eaten is raised, so R is always invertible. */
+/* M = R R', in place. A pivot that rounding has eaten is raised, so R is always invertible.
+ * What lies under it is rounding error too, which would grow from column to column. */
 INLINE void cholesky(size_t q, Square *m) {
     for (size_t j = 0; j < q; j++) {
         Vec pivot = m->at[j][j];
         for (size_t k = 0; k < j; k++)
             pivot -= m->at[j][k] * m->at[j][k];
-        if (j > 0)
-            pivot = mlvb_vec_max(pivot, 1e-15 * m->at[j][j]);
-        m->at[j][j] = mlvb_vec_sqrt(pivot);
+        const Vec least = 1e-15 * m->at[j][j];
+        m->at[j][j] = mlvb_vec_sqrt(j > 0 ? mlvb_vec_max(pivot, least) : pivot);
         for (size_t i = j + 1; i < q; i++) {
             Vec sum = m->at[i][j];
             for (size_t k = 0; k < j; k++)
                 sum -= m->at[i][k] * m->at[j][k];
+            if (j > 0)
+                sum = mlvb_vec_if_less(pivot, least, all(0), sum);
             m->at[i][j] = sum / m->at[j][j];
         }
     }
