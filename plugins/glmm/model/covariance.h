@@ -35,7 +35,7 @@ INLINE void cholesky(size_t q, Square *m) {
         for (size_t k = 0; k < j; k++)
             pivot -= m->at[j][k] * m->at[j][k];
         const Vec least = 1e-15 * m->at[j][j];
-        m->at[j][j] = mlvb_vec_sqrt(j > 0 ? mlvb_vec_max(pivot, least) : pivot);
+        m->at[j][j] = mlvb_vec_sqrt(mlvb_vec_max(pivot, least));
         for (size_t i = j + 1; i < q; i++) {
             Vec sum = m->at[i][j];
             for (size_t k = 0; k < j; k++)
