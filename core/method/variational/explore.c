@@ -141,8 +141,11 @@ bool explorer_add_place(Explorer *explorer, Mixture *places, const Gaussian *q, 
 }
 
 /* Scouts take turns in threes, so that each width gets a share of every part of a Sobol sequence.
- * Most are wide until one has met a foothill, and narrow after. */
-static double scout_width(const Explorer *explorer) {
+ * Most are wide until one has met a foothill, and narrow after. A narrow one needs the model's
+ * gradient: on scores alone it stalls before it has grown to its mode's width. */
+static double scout_width(const Explorer *explorer, const Run *run) {
+    if (run->settings.gradient != GRADIENT_RP)
+        return WIDE_SCOUT;
     const bool third = explorer->attempts % 3 == 2;
     if (explorer->foothills.count > 0)
         return third ? WIDE_SCOUT : NARROW_SCOUT;
@@ -150,7 +153,7 @@ static double scout_width(const Explorer *explorer) {
 }
 
 static void send_scout(Explorer *explorer, const Run *run, Locator *locator) {
-    const double width = scout_width(explorer);
+    const double width = scout_width(explorer, run);
     start_place_scout(run, explorer->key, explorer->attempts++, width, &explorer->scout);
     search_begin(&explorer->search);
     explorer->locating = locator != NULL;
