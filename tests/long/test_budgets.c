@@ -31,20 +31,30 @@ static double assert_cut_short(const char *budget, Outcome outcome) {
 static const char *const models[] = {TROUBLED("scalar") " --method mlmc", HERDS};
 
 START_TEST(a_budget_of_samples_is_never_passed_and_resuming_completes_the_run) {
-    expect(0, "", shell("mlvb fit %s --seed 2 --out unbroken", models[_i]));
+    /* A given kernel's widening is not measured, so the fit needs every one of its samples. */
+    const char *model = _i == 0 ? TROUBLED("scalar") " --bandwidth 0.1" : models[_i];
+    expect(0, "", shell("mlvb fit %s --seed 2 --out unbroken", model));
     const double all = result_number("unbroken", "cost.inner_samples");
     for (uint64_t trial = 0; trial < 6; trial++) {
         const double budget = trial == 0   ? 1
                               : trial == 1 ? all - 1
                                            : (double)seeded_point(trial, all - 1);
-        const Outcome outcome = shell(
-            "mlvb fit %s --seed 2 --out run --overwrite --max-samples %.0f", models[_i], budget);
+        const Outcome outcome =
+            shell("mlvb fit %s --seed 2 --out run --overwrite --max-samples %.0f", model, budget);
         const bool early = trial == 0 || (trial > 1 && !*outcome.out);
         ck_assert_double_le((early ? assert_no_result : assert_cut_short)("--max-samples", outcome),
                             budget);
-        expect(0, "", shell("mlvb fit %s --out run --resume --max-samples %.0f", models[_i], all));
+        expect(0, "", shell("mlvb fit %s --out run --resume --max-samples %.0f", model, all));
         assert_same_results("unbroken", "run");
     }
+}
+
+START_TEST(measuring_the_widening_yields_to_the_budget) {
+    expect(0, "", shell("mlvb fit %s --seed 2 --out unbroken", models[0]));
+    const double budget = result_number("unbroken", "cost.inner_samples") - 1;
+    expect(0, "", shell("mlvb fit %s --seed 2 --out run --max-samples %.0f", models[0], budget));
+    ck_assert_double_le(result_number("run", "cost.inner_samples"), budget);
+    expect(0, "", shell("cmp unbroken/draws.csv run/draws.csv"));
 }
 
 START_TEST(the_time_can_be_up_before_the_first_step) {
@@ -88,6 +98,7 @@ START_TEST(an_interrupt_delivered_twice_is_one_request) {
 }
 
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, measuring_the_widening_yields_to_the_budget);
     tcase_add_loop_test(tests, a_budget_of_samples_is_never_passed_and_resuming_completes_the_run,
                         0, COUNT_OF(models));
     tcase_add_loop_test(tests, the_time_can_be_up_before_the_first_step, 0, COUNT_OF(models));
