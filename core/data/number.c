@@ -24,7 +24,6 @@ typedef struct {
     bool ornate; /* has thousands separators or a typographic minus */
 } Numeral;
 
-
 /* The minus sign, or the en dash that word processors put for it. Both take three bytes. */
 static bool is_long_minus(const char *at) {
     return *at == '\xE2' && (strncmp(at, "\u2212", 3) == 0 || strncmp(at, "\u2013", 3) == 0);

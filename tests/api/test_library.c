@@ -138,7 +138,7 @@ static void *take_all_steps(void *fit) {
 START_TEST(two_fits_run_at_once_and_stop_apart) {
     enum { FITS = 3 };
     mlvb_fit *fits[FITS] = {open_fit(HERDS " --threads 2"), open_fit(HERDS " --threads 2 --seed 6"),
-                        open_fit(HERDS)};
+                            open_fit(HERDS)};
     pthread_t threads[FITS];
     mlvb_fit_stop(fits[2], NULL);
     for (size_t i = 0; i < FITS; i++)

@@ -70,7 +70,8 @@ static Request request_first(const Result *result, size_t most, Key key) {
 static bool check_noise(ParticleEstimator *self, Key key, Result *result, Error *error) {
     const Request request = request_first(result, self->base.pilot_draws, key);
     Noise noise;
-    const bool ok = particle_measure(self, self->guide.kind, &self->allocation, &request, &noise, error);
+    const bool ok =
+        particle_measure(self, self->guide.kind, &self->allocation, &request, &noise, error);
     if (ok) {
         result->filter.variance = noise.variance;
         judge(self, &noise, result);

@@ -1,9 +1,9 @@
 /* Applying a twist to particles. */
 #include "estimate/particle/coefficients.h"
 
-SPECIALISED void standardise(const double *centre, const double *scale, const double *x, size_t stride, size_t d,
-                             mlvb_vec *z) {
-        for (size_t j = 0; j < d; j++) {
+SPECIALISED void standardise(const double *centre, const double *scale, const double *x,
+                             size_t stride, size_t d, mlvb_vec *z) {
+    for (size_t j = 0; j < d; j++) {
         const mlvb_vec raw = (mlvb_vec_load(x + j * stride) - get(centre, j)) * scale[j];
         z[j] = if_tame(mlvb_vec_abs(raw), raw, 0);
     }
@@ -70,7 +70,8 @@ static bool drift(const Twist *twist, size_t t, Stepper *stepper, const Particle
                   Error *error) {
     for (size_t a = 0; a < twist->path->k; a++)
         for (size_t row = 0; row < particles->rows; row++)
-            set_row(particles->v + a * particles->stride, row, centres_at(twist->centres, twist->path, t) + (twist->path->d + a) * LANES, 0);
+            set_row(particles->v + a * particles->stride, row,
+                    centres_at(twist->centres, twist->path, t) + (twist->path->d + a) * LANES, 0);
     return stepper_probe(stepper, STATES_MOVE, t, particles, error);
 }
 

@@ -54,7 +54,8 @@ static void centre_on_path(Twist *twist, size_t steps) {
     for (size_t t = 0; t < steps; t++) {
         double *centres = centres_at(twist->centres, path, t);
         for (size_t j = 0; j < path->d + path->k; j++) {
-            const double centre = j < path->d ? path_centre(path, t)[j] : path_noise(path, t)[j - path->d];
+            const double centre =
+                j < path->d ? path_centre(path, t)[j] : path_noise(path, t)[j - path->d];
             for (size_t lane = 0; lane < LANES; lane++)
                 centres[j * LANES + lane] = centre;
         }

@@ -6,8 +6,8 @@
  * filter draws v from that law and resamples by psi, as in the psi-auxiliary filter of Guarniero,
  * Johansen and Lee (2017). Its weights are exact, so a poor approximation costs only variance.
  *
- * The path is only a start, and each theta gets its own twist from a few calls of the slots per step. On
- * a linear Gaussian model the estimate then has no variance at any theta. */
+ * The path is only a start, and each theta gets its own twist from a few calls of the slots per
+ * step. On a linear Gaussian model the estimate then has no variance at any theta. */
 #pragma once
 
 #include "estimate/particle/cloud.h"

@@ -231,7 +231,8 @@ SPECIALISED void step_back(Twist *twist, const Step *step, size_t t, size_t d, s
         if (step->observed)
             add_observation(twist->densities + lane, d, &target);
         linearise(twist, t, lane, d, k, &map);
-        join(&target, &map, centres_at(twist->centres, twist->path, t) + d * LANES + lane, d, k, &joint);
+        join(&target, &map, centres_at(twist->centres, twist->path, t) + d * LANES + lane, d, k,
+             &joint);
         eliminate(&joint, d, k, at, &target);
         if (!step->first) /* the last step of every series keeps the zeros that it was made with */
             pull_back(&target, &map, d, coefficients_at(twist, t - 1, lane, d, k));
