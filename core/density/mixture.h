@@ -17,7 +17,9 @@ typedef struct {
 Mixture mixture_of(const Gaussian *only);
 /* The same over the Gaussian's own memory, not to be freed. */
 static inline Mixture mixture_view(const Gaussian *only) {
-    return (Mixture){.count = 1, .weights = {1}, .components = {*only}};
+    Mixture view = {.count = 1, .weights = {1}};
+    view.components[0] = *only;
+    return view;
 }
 Mixture mixture_clone(const Mixture *mixture);
 void mixture_free(Mixture *mixture);
