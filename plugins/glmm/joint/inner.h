@@ -13,9 +13,9 @@
 #define inner_moments MLVB_VECTOR_NAME(inner_moments)
 
 typedef struct {
+    Vec seed; /* a uniform, from which all the shifts are hashed */
     const System *system;
     const Lattice *lattice;
-    Vec seed;        /* a uniform, from which all the shifts are hashed */
     const Vec *mean; /* of each column */
     const Vec *eta;  /* of each row, but for the inner effects */
     double *memory;  /* from inner_take */
