@@ -46,6 +46,14 @@ START_TEST(a_bank_serves_other_data_and_priors) {
     ck_assert_int_eq(lines_of("run/simulations.csv"), 3201);
 }
 
+START_TEST(a_bank_with_an_empty_column_is_refused) {
+    write_text("data.csv", "s\n0.5\n");
+    write_text("bank.csv", "t,s1\n0.1,\n0.7,NaN\n");
+    const Outcome outcome = shell(FIT "--simulations-from bank.csv");
+    ck_assert_int_eq(outcome.status, 2);
+    assert_contains(outcome.err, "'s1' is missing in every row");
+}
+
 START_TEST(a_calibration_shares_one_bank) {
     write_text("data.csv", "s\n0.5\n0\n");
     const Outcome outcome =
@@ -60,5 +68,6 @@ void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, enter_scratch_folder, NULL);
     tcase_add_loop_test(tests, a_kill_loses_at_most_a_batch, 0, 2);
     tcase_add_test(tests, a_bank_serves_other_data_and_priors);
+    tcase_add_test(tests, a_bank_with_an_empty_column_is_refused);
     tcase_add_test(tests, a_calibration_shares_one_bank);
 }

@@ -74,6 +74,19 @@ static bool find_column(const Table *table, const char *name, size_t *column, Er
                 name);
 }
 
+/* It would mark every simulation as rejected. */
+static bool has_values(const Table *table, size_t column, Error *error) {
+    for (size_t i = 0; i < table_rows(table); i++) {
+        double value = 0;
+        if (!read_cell(table_cell(table, i, column), &value) || isfinite(value))
+            return true;
+    }
+    return FAIL(error, STATUS_USAGE,
+                "--simulations-from: '%s' is missing in every row, so no simulation could be used. "
+                "Fill it in, or fit without that table.",
+                table_column_name(table, column));
+}
+
 static bool import_row(Bank *bank, const Table *table, const size_t *columns, size_t i,
                        Error *error) {
     double *row = rows_add(&bank->rows, 1);
@@ -96,7 +109,8 @@ bool bank_import(Bank *bank, const Model *model, const Table *table, Error *erro
     size_t *columns = NEW(size_t, names.count);
     bool ok = true;
     for (size_t k = 0; ok && k < names.count; k++)
-        ok = find_column(table, names.items[k], &columns[k], error);
+        ok = find_column(table, names.items[k], &columns[k], error) &&
+             has_values(table, columns[k], error);
     for (size_t i = 0; ok && i < table_rows(table); i++)
         ok = import_row(bank, table, columns, i, error);
     free(columns);
