@@ -25,6 +25,14 @@ foreach(plugin IN LISTS plugins)
   mlvb_add_plugin(${name} SOURCES ${plugin})
 endforeach()
 
+# A test compiles these itself. The targets only tell clang-tidy how.
+foreach(kind CLOSED_FORM BULK STATES)
+  add_library(second_${kind} OBJECT EXCLUDE_FROM_ALL released/second/kinds.c
+    released/second/layout.c released/second/program.c)
+  target_compile_definitions(second_${kind} PRIVATE KIND=${kind})
+  target_link_libraries(second_${kind} PRIVATE mlvb::sdk)
+endforeach()
+
 file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list IN LISTS lists)
   get_filename_component(folder ${list} DIRECTORY)

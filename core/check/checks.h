@@ -33,6 +33,7 @@ bool on_some_factors(const Subject *subject, size_t samples,
 bool check_outputs(const Subject *subject, Error *error);
 bool check_summaries(const Subject *subject, Error *error);
 bool check_fused(const Subject *subject, Error *error);
+bool check_sweep(const Subject *subject, Error *error);
 bool check_gradient(const Subject *subject, Error *error);
 
 bool check_batch_size(const Subject *subject, Error *error);

@@ -21,6 +21,10 @@ static inline bool model_effect_table(const Model *model, mlvb_effect_table *tab
     return model_extension(model, MLVB_EFFECT_TABLE, table, sizeof *table, 3);
 }
 
+static inline bool model_twins(const Model *model, mlvb_twins *table) {
+    return model_extension(model, MLVB_TWINS, table, sizeof *table, 1);
+}
+
 static inline bool model_advice(const Model *model, mlvb_advice *table) {
     return model_extension(model, MLVB_ADVICE, table, sizeof *table, 1);
 }

@@ -93,15 +93,11 @@ void sampler_free(Sampler *sampler) {
                       sampler->x_bar,
                       sampler->single,
                       sampler->moments,
+                      sampler->least_points,
                       sampler->last.theta,
                       sampler};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(blocks[i]);
-}
-
-static double *proposal_of(const Likelihood *likelihood, size_t factor) {
-    return likelihood->proposals ? likelihood->proposals + likelihood->proposal_start[factor]
-                                 : NULL;
 }
 
 static void describe_adapt(const void *context, char *text, size_t size) {
@@ -118,7 +114,8 @@ void sampler_adapt(Sampler *sampler, size_t factor) {
     sampler->last.known = false;
     crash_enter(&(const Activity){"adapt", describe_adapt, sampler});
     likelihood->model->plugin->slots.adapt(sampler->batch.state, sampler->batch.scratch, factor,
-                                           likelihood->adapted_at, proposal_of(likelihood, factor));
+                                           likelihood->adapted_at,
+                                           likelihood_proposal(likelihood, factor));
     crash_leave();
 }
 
@@ -285,7 +282,7 @@ static void begin(Sampler *sampler, const Call *call) {
     sampler->tally.samples += batched ? stride : call->lanes.rows * call->active;
     mlvb_batch *batch = &sampler->batch;
     batch->factor = call->factor;
-    batch->proposal = proposal_of(sampler->likelihood, call->factor);
+    batch->proposal = likelihood_proposal(sampler->likelihood, call->factor);
     batch->count = batch->stride = batched ? stride : 1;
     batch->theta = call->theta;
     batch->v = sampler->v;

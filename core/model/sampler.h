@@ -44,6 +44,11 @@ typedef struct {
     size_t max_rows; /* a power of two, lowered for large models */
 } Likelihood;
 
+static inline double *likelihood_proposal(const Likelihood *likelihood, size_t factor) {
+    return likelihood->proposals ? likelihood->proposals + likelihood->proposal_start[factor]
+                                 : NULL;
+}
+
 typedef struct {
     uint64_t samples, stream_draws, failures;
 } Tally;
@@ -73,7 +78,8 @@ typedef struct {
     double *log_f, *theta_bar, *s;
     /* The rest is the sampler's own. */
     double *v, *x, *x_bar, *s_bar, *direct_bar, *single;
-    double *moments; /* the means, and then the squares */
+    double *moments;      /* the means, and then the squares */
+    double *least_points; /* for a sweep, which allocates them */
     size_t moment_room;
     LastCall last;
     const Call *call;

@@ -40,6 +40,14 @@ static inline void points_fill(const Points *points, const Lanes *lanes, size_t 
     points->fill(points->directions, lanes, normals, uniforms, v);
 }
 
+/* The least of the first `count` points, a power of two, in the first dimension of a key's lattice.
+ */
+static inline double lattice_least_point(Key key, size_t count) {
+    const uint32_t shift =
+        (uint32_t)key_child(key, 0) & UINT32_MAX >> (unsigned)__builtin_ctzl(count);
+    return (shift + 0.5) * 0x1p-32;
+}
+
 /* Points `first` onwards as plain rows. They are dealt in turn from `sequences` independent
  * sequences, so that the spread between those can give a standard error. */
 typedef struct {

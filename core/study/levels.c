@@ -188,6 +188,7 @@ static bool study_fit(Fit *fit, const LevelPlan *plan, LevelStudy *study, Error 
         return false;
     Bench bench = {run, &study->q, gaussian_create(study->q.p),
                    multilevel_design((const Multilevel *)run->estimator, FOR_ASCENT), climb->draws};
+    bench.design.copies = NULL; /* the study is of every factor's own levels */
     lambda_from_gaussian(&study->q, run->settings.gradient, &bench.lambda);
     study->used = run->settings;
     study->used.inner = bench.design.points;

@@ -10,3 +10,4 @@ file(GLOB vector_sources CONFIGURE_DEPENDS */*_vector.c)
 list(REMOVE_ITEM sources ${vector_sources})
 mlvb_add_plugin(glmm SOURCES ${sources} VECTOR_SOURCES ${vector_sources})
 target_include_directories(glmm PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(glmm PRIVATE -Wno-psabi) # no vector is passed between files

@@ -93,7 +93,7 @@ static void choose_route(Glmm *glmm, mlvb_setup *setup, mlvb_model *made) {
                            : "Look for an outlier in that group, or give each group fewer effects.";
     } else {
         glmm->joint = joint_create(&glmm->arena, model, setup->isa, made);
-        glmm->route = (Route){&glmm->joint->slots->route, glmm->joint};
+        glmm->route = (Route){&glmm->joint->slots->route, glmm->joint, NULL};
         glmm->advice = joint_advice(&glmm->arena, glmm->joint);
     }
 }
@@ -212,6 +212,15 @@ static const char *noisy_factor(const void *state, size_t factor) {
     return ((const Glmm *)state)->advice;
 }
 
+static void log_means(const mlvb_span *span, double *sums) {
+    const Route route = route_of(span->state);
+    route.log_means(route.self, span, sums);
+}
+
+static size_t twin(const void *state, size_t factor) {
+    return single_twin(route_of(state).self, factor);
+}
+
 static const void *extension(const char *name) {
     static const mlvb_generator generator = {sizeof generator, generate};
     static const mlvb_effects effects = {sizeof effects, count_effects, effect_name, group_name};
@@ -224,7 +233,13 @@ static const void *model_extension(const void *state, const char *name) {
     static const mlvb_advice advice = {sizeof advice, noisy_factor};
     static const mlvb_effect_table table = {sizeof table, count_joint_effects, label_effect,
                                             effect_moments};
+    static const mlvb_sweep sweep = {sizeof sweep, log_means};
+    static const mlvb_twins twins = {sizeof twins, twin};
     const Glmm *glmm = state;
+    if (!glmm->joint && strcmp(name, MLVB_TWINS) == 0)
+        return &twins;
+    if (glmm->route.log_means && strcmp(name, MLVB_SWEEP) == 0)
+        return &sweep;
     if (strcmp(name, MLVB_ADVICE) == 0)
         return &advice;
     if (glmm->joint && strcmp(name, MLVB_EFFECTS) == 0)

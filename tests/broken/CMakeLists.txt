@@ -5,6 +5,7 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/plugins)
 mlvb_add_plugin(faulty_latent SOURCES faulty_latent.c)
 mlvb_add_plugin(faulty_simulator SOURCES faulty_simulator.c)
 mlvb_add_plugin(faulty_states SOURCES faulty_states.c)
+mlvb_add_plugin(faulty_sweep SOURCES faulty_sweep.c)
 
 # Faults in loading: the name of the file chooses one, so copies of unloadable.so serve for most.
 mlvb_add_plugin(unloadable SOURCES unloadable.c)

@@ -41,7 +41,9 @@ static const struct {
     {"latent", "fused_value", "fused", "where simulate and log_f give"},
     {"latent", "fused_gradient", "fused gradient", "gives theta_bar[0] (a) = "},
     {"latent", "prior_gradient", "log_prior_gradient", "gives theta_bar[0] (a) = 0 where"},
-    {"latent", "draw_prior", "draw_prior", "where the prior is zero"}};
+    {"latent", "draw_prior", "draw_prior", "where the prior is zero"},
+    {"sweep", "sum", "log_means", "from 8 points a factor, where the sampling slots give"},
+    {"sweep", "nan", "log_means", "log_means returned NaN"}};
 
 START_TEST(a_fault_fails_its_own_check_and_no_other) {
     const json_t *result = shell_json(1, "mlvb check '%s/faulty_%s.so' --json --set fault=%s",

@@ -8,6 +8,12 @@
 #define SHIPPED_PLUGIN(name) BUILD_DIR "/" MLVB_PLUGIN_DIR "/" name ".so"
 #define TEST_PLUGIN(name) BUILD_DIR "/tests/plugins/" name ".so"
 
+#ifdef __SANITIZE_ADDRESS__ /* a program must then have what the library was built with */
+#define SANITIZERS "-fsanitize=address,undefined"
+#else
+#define SANITIZERS ""
+#endif
+
 void add_tests(TCase *tests);
 
 #define assert_near(actual, expected, tolerance)                                                   \

@@ -8,12 +8,6 @@
 /* Leaves the build tree's mlvb out of reach. */
 #define MOVED "unset PKG_CONFIG_PATH; PATH=\"$PWD/moved prefix/bin:${PATH#*:}\"; "
 
-#ifdef __SANITIZE_ADDRESS__ /* a program must then have what the library was built with */
-#define SANITIZERS "-fsanitize=address,undefined"
-#else
-#define SANITIZERS ""
-#endif
-
 static const char *must(Outcome outcome) {
     ck_assert_msg(outcome.status == 0, "%.1500s%.1500s", outcome.out, outcome.err);
     return outcome.out;

@@ -62,5 +62,7 @@ static bool estimate_adaptively(Pool *pool, const Design *design, Request *reque
 bool design_estimate(Pool *pool, const Design *design, Request *request, Error *error) {
     if (design->target_variance > 0)
         return estimate_adaptively(pool, design, request, error);
+    if (sweep_suits(pool, design, request))
+        return sweep_and_sum(pool, design, request, error);
     return plan_and_sum(pool, design, NULL, request, error);
 }

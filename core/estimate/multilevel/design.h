@@ -29,6 +29,10 @@ typedef struct {
     /* Under SCHEME_PLAIN, if positive: each theta gets M0 times the power of two that brings the
      * variance of its estimate down to this, as judged from samples that are then dropped. */
     double target_variance;
+    /* If not NULL, each factor's estimate counts so many times. That keeps the mean of the log, but
+     * not that of the likelihood. */
+    const uint8_t *copies;
+    bool may_sweep; /* a plain estimate may come from the plugin's short cut, and its rounding */
 } Design;
 
 bool design_estimate(Pool *pool, const Design *design, Request *request, Error *error);

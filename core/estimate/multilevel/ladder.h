@@ -28,8 +28,8 @@ typedef struct {
 
 /* One table for each instruction set. The worker holds the draws and the factor. */
 typedef struct {
-    /* Each lane is a draw. Adds their estimates to `total`. */
-    bool (*whole)(Worker *worker, const Ladder *ladder, double *total, Error *error);
+    /* Each lane is a draw. Adds so many copies of their estimates to `total`. */
+    bool (*whole)(Worker *worker, const Ladder *ladder, double copies, double *total, Error *error);
     /* All lanes are one draw, and share one of 2^cuts pieces of its samples. */
     bool (*piece)(Worker *worker, const Ladder *ladder, size_t cuts, size_t piece, double *out,
                   Error *error);

@@ -154,7 +154,7 @@ static void patch(double *sums, const double *top, const Ladder *ladder, size_t 
         sums[row * LANES + lane] = sum > 0 ? top[row * LANES + lane] / sum : 0;
 }
 
-static inline void settle(double *sums, const Ladder *ladder, double *total) {
+static inline void settle(double *sums, const Ladder *ladder, double copies, double *total) {
     const double *top = sums + node_doubles(ladder->entries);
     bool sound = true;
     EACH_VECTOR(lane) sound &= mlvb_vec_all_finite(get(sums, TOTAL_VALUE, lane)) != 0;
@@ -167,14 +167,16 @@ static inline void settle(double *sums, const Ladder *ladder, double *total) {
                 top[NODE_SQUARES * LANES + lane] / (sum * sum) - 1 / (double)ladder->samples;
     }
     for (size_t row = 0; row < TOTAL_GRADIENT + ladder->entries; row++)
-        EACH_VECTOR(lane) put(total, row, lane, get(total, row, lane) + get(sums, row, lane));
+        EACH_VECTOR(lane)
+    put(total, row, lane, get(total, row, lane) + copies * get(sums, row, lane));
 }
 
-static bool whole(Worker *worker, const Ladder *ladder, double *total, Error *error) {
+static bool whole(Worker *worker, const Ladder *ladder, double copies, double *total,
+                  Error *error) {
     memset(worker->call.lanes.first, 0, sizeof worker->call.lanes.first);
     if (!climb(worker, ladder, 0, error))
         return false;
-    settle(worker->stack, ladder, total);
+    settle(worker->stack, ladder, copies, total);
     return true;
 }
 
@@ -216,7 +218,7 @@ static void join(Worker *worker, const Ladder *ladder, size_t cuts, const double
         }
         node = carry(node, ladder, cuts, index, sums);
     }
-    settle(sums, ladder, total);
+    settle(sums, ladder, 1, total);
 }
 
 const LadderMath MLVB_VECTOR_NAME(ladder_math) = {whole, piece, join};

@@ -35,6 +35,13 @@ static size_t pilot_draws_for(const Model *model) {
     return model->made.factors >= 8 || model->made.theta_nanoseconds > 0 ? 16 : 64;
 }
 
+/* Only where tuning measures the gradient's noise, and is free to answer it. */
+static Delegates delegates_for(const Model *model, const FitSettings *settings) {
+    const bool tuned = scheme_for(settings) == SCHEME_COUPLED &&
+                       settings->gradient == GRADIENT_RP && !settings->m0 && !settings->inner;
+    return tuned ? delegates_choose(model) : (Delegates){NULL, model->made.factors};
+}
+
 static Estimator *create(Pool *pool, const FitSettings *settings) {
     const Model *model = pool->likelihood.model;
     const Promises promises = {.unbiased_log = settings->method == METHOD_MLMC,
@@ -50,12 +57,14 @@ static Estimator *create(Pool *pool, const FitSettings *settings) {
                          .m0 = first_m0(model, settings),
                          .alpha = settings->alpha > 0 ? settings->alpha : FIRST_ALPHA,
                          .weight_samples = 1,
+                         .delegates = delegates_for(model, settings),
                          .levels = ROWS_OF(LevelMoments)};
     return &self->base;
 }
 
 static void destroy(Estimator *estimator) {
     rows_free(&((Multilevel *)estimator)->levels);
+    free(((Multilevel *)estimator)->delegates.copies);
     free(estimator);
 }
 
@@ -76,9 +85,14 @@ static void raise_effort(Estimator *estimator, Purpose purpose) {
 Design multilevel_design(const Multilevel *self, Purpose purpose) {
     const Estimator *base = &self->base;
     if (purpose == FOR_WEIGHTS)
-        return (Design){SCHEME_PLAIN, base->points, .m0 = self->weight_samples};
-    Design design = {self->scheme, base->points, self->m0, self->alpha,
-                     .target_variance = base->settings->target_variance};
+        return (Design){SCHEME_PLAIN, base->points, .m0 = self->weight_samples,
+                        .may_sweep = !base->settings->from_first_release};
+    Design design = {self->scheme,
+                     base->points,
+                     self->m0,
+                     self->alpha,
+                     .target_variance = base->settings->target_variance,
+                     .copies = multilevel_copies(self)};
     /* Far from the posterior the corrections have not begun to decay, and are nearly all noise. */
     if (purpose == FOR_SEARCH)
         design.scheme = SCHEME_PLAIN;
@@ -95,8 +109,10 @@ static bool estimate(Estimator *estimator, Purpose purpose, Request *request, Er
 }
 
 static double cost(const Estimator *estimator, Purpose purpose) {
-    const Design design = multilevel_design((const Multilevel *)estimator, purpose);
-    return design_cost(&design) * (double)estimator->pool->likelihood.model->made.factors;
+    const Multilevel *self = (const Multilevel *)estimator;
+    const Design design = multilevel_design(self, purpose);
+    const size_t factors = estimator->pool->likelihood.model->made.factors;
+    return design_cost(&design) * (double)(design.copies ? self->delegates.count : factors);
 }
 
 static void visit(Estimator *estimator, Archive *archive) {

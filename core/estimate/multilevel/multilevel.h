@@ -4,6 +4,7 @@
 
 #include "estimate/estimator.h"
 #include "estimate/multilevel/design.h"
+#include "model/twins.h"
 
 extern const EstimatorType multilevel_estimator;
 
@@ -20,9 +21,14 @@ typedef struct {
     size_t m0;
     double alpha;
     size_t weight_samples; /* of each factor, for an importance weight */
+    Delegates delegates;   /* for every purpose but the weights */
     Doubling doubling;
     Rows levels; /* LevelMoments, as the last tuning measured them */
 } Multilevel;
+
+static inline const uint8_t *multilevel_copies(const Multilevel *self) {
+    return self->base.settings->from_first_release ? NULL : self->delegates.copies;
+}
 
 Design multilevel_design(const Multilevel *self, Purpose purpose);
 

@@ -119,14 +119,19 @@ static void add_group(Plan *plan, const Design *design, size_t index, const Mode
     for (size_t from = 0, end = 0; from < factors; from = end) {
         double samples = 0;
         while (end < factors && samples < task_samples) {
+            if (plan_copies(plan, end) == 0) {
+                end++;
+                continue;
+            }
             const Ladder *ladder = ready(plan, design, plan_ladder(plan, group, end));
             const double each = (double)(ladder->samples * lanes);
             if (plan_splits(plan, group, ladder)) {
                 add_pieces(plan, index, end++, ladder->samples, task_samples);
                 continue;
             }
-            const size_t run =
-                plan->by_factor ? 1 : min_size(factors - end, 1 + (size_t)(task_samples / each));
+            const size_t run = plan->by_factor || plan->copies
+                                   ? 1
+                                   : min_size(factors - end, 1 + (size_t)(task_samples / each));
             samples += (double)run * each;
             end += run;
         }
@@ -142,6 +147,7 @@ Plan *plan_create(const Pool *pool, const Design *design, const uint8_t *doublin
     const size_t factors = model->made.factors;
     Plan *plan = NEW(Plan, 1);
     plan->points = design->points;
+    plan->copies = design->copies;
     plan->by_factor = design->scheme == SCHEME_COUPLED && factors > 1;
     for (size_t level = 1; design->alpha > 0 && level <= MAX_HEIGHT; level++)
         plan->tails[level] = (uint64_t)ldexp(tail(design, level), 64);

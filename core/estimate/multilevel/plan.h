@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
     PointKind points;
     bool by_factor;
+    const uint8_t *copies;          /* as in Design */
     uint64_t tails[MAX_HEIGHT + 2]; /* 2^64 P(L >= l) */
     Ladder ladders[MAX_HEIGHT + 1]; /* by level */
     size_t most_whole;              /* samples that a lane takes without being split */
@@ -45,11 +46,19 @@ void plan_free(Plan *plan);
 bool plan_and_sum(Pool *pool, const Design *design, const uint8_t *doublings, Request *request,
                   Error *error);
 
+/* In sweep.c: the same estimate, where the plugin has a short cut to it. */
+bool sweep_suits(const Pool *pool, const Design *design, const Request *request);
+bool sweep_and_sum(Pool *pool, const Design *design, Request *request, Error *error);
+
 static inline size_t plan_level_at(const Plan *plan, uint64_t uniform) {
     size_t level = 0;
     while (uniform < plan->tails[level + 1])
         level++;
     return level;
+}
+
+static inline double plan_copies(const Plan *plan, size_t factor) {
+    return plan->copies ? plan->copies[factor] : 1;
 }
 
 /* Steps of the golden ratio spread any run of factors evenly over the levels. */

@@ -42,11 +42,12 @@ static bool run_task(void *context, size_t index, size_t thread, Error *error) {
                                  task->piece, out, error);
     }
     for (size_t factor = task->factor; factor < task->end; factor++) {
+        const double copies = plan_copies(plan, factor);
         const Ladder *ladder = plan_ladder(plan, group, factor);
-        if (plan_splits(plan, group, ladder))
+        if (copies == 0 || plan_splits(plan, group, ladder))
             continue;
         worker_take_factor(worker, factor);
-        if (!work->math->whole(worker, ladder, out, error))
+        if (!work->math->whole(worker, ladder, copies, out, error))
             return false;
     }
     return true;
@@ -81,6 +82,7 @@ static void add_up(const Work *work) {
             fill_doubles(joined, 0, work->size);
             work->math->join(ladder_worker(work->pool, 0), plan_ladder(plan, group, task->factor),
                              task->cuts, result, joined);
+            scale_by(joined, plan_copies(plan, task->factor), work->size);
             add_lane(request, group->draws[task->lane], joined, entries);
         }
     }

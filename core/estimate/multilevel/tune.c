@@ -128,9 +128,11 @@ static void summarise(const Draws *draws, bool gradient, Trial *trial) {
     free(variances);
 }
 
+/* A trial of the gradient has the ascent's delegates, and so their noise. */
 static bool run_trial(const Multilevel *self, const Pilot *pilot, PointKind points, size_t m0,
                       bool gradient, Trial *trial, Error *error) {
-    const Design design = {SCHEME_CORRECTION, points, m0, .level = 1};
+    const Design design = {SCHEME_CORRECTION, points, m0, .level = 1,
+                           .copies = gradient ? multilevel_copies(self) : NULL};
     *trial = (Trial){points, .moments.samples = 2 * (double)m0};
     if (!multilevel_measure(self->base.pool, &design, gradient, pilot, error))
         return false;

@@ -130,9 +130,9 @@ static Moments tilt(const RowState *state, const Model *model, Site site, double
         sums[1] += mass * load(nodes + k);
         sums[2] += mass * load(nodes + k) * load(nodes + k);
     }
-    const double total = sum_of_lanes(sums[0]);
-    const double first = sum_of_lanes(sums[1]) / total;
-    return (Moments){first, sum_of_lanes(sums[2]) / total - first * first};
+    const double total = mlvb_vec_sum(sums[0]);
+    const double first = mlvb_vec_sum(sums[1]) / total;
+    return (Moments){first, mlvb_vec_sum(sums[2]) / total - first * first};
 }
 
 /* Eight nodes cannot measure a variance that is far from 1. A likelihood that is not log-concave

@@ -106,10 +106,6 @@ INLINE Vec gaussian_run(const Run *run, size_t q, const Vec *b, Vec precision, V
  * A factor that is too extreme is made infinite. These functions then return false, and the ones
  * above take over. */
 
-INLINE Vec exp_or_infinity(Vec x) {
-    return mlvb_vec_if_less(mlvb_vec_abs(x), all(TAME), exp_unchecked(x), all(INFINITY));
-}
-
 INLINE bool is_moderate(Vec x) {
     return !mlvb_vec_any_less(all(1e130), mlvb_vec_min(x, all(INFINITY)));
 }

@@ -88,15 +88,26 @@ INLINE Vec run_value(const Run *run, Variant variant, const Dispersion *dispersi
     }
 }
 
+INLINE void add_some_scores(const Run *run, const Vec *score, size_t first, size_t count,
+                            double *out, size_t stride) {
+    Vec sums[COLUMNS_ABREAST];
+    for (size_t j = 0; j < count; j++)
+        sums[j] = load(out + j * stride);
+    for (size_t r = 0; r < run->count; r++)
+        for (size_t j = 0; j < count; j++)
+            sums[j] += run_row(run, r)[first + j] * score[r];
+    for (size_t j = 0; j < count; j++)
+        mlvb_vec_store(out + j * stride, sums[j]);
+}
+
 /* out += columns' score, for `count` columns from the one at `first` in each row. */
 INLINE void add_scores(const Run *run, const Vec *score, size_t first, size_t count, double *out,
                        size_t stride) {
-    for (size_t j = 0; j < count; j++) {
-        Vec sum = load(out + j * stride);
-        for (size_t r = 0; r < run->count; r++)
-            sum += run_row(run, r)[first + j] * score[r];
-        mlvb_vec_store(out + j * stride, sum);
-    }
+    size_t j = 0;
+    for (; j + COLUMNS_ABREAST <= count; j += COLUMNS_ABREAST)
+        add_some_scores(run, score, first + j, COLUMNS_ABREAST, out + j * stride, stride);
+    for (; j < count; j++)
+        add_some_scores(run, score, first + j, 1, out + j * stride, stride);
 }
 
 INLINE void add_run(const Run *run, const Slice *slice, size_t q, Variant variant,

@@ -16,9 +16,12 @@ typedef struct {
                   double *proposal);
 } RouteSlots;
 
+typedef void (*LogMeans)(const void *self, const mlvb_span *span, double *sums);
+
 typedef struct {
     const RouteSlots *slots;
     const void *self;
+    LogMeans log_means; /* or NULL */
 } Route;
 
 /* The scale, in conditional sds, of a logistic proposal for this many effects. A scale of 0.58

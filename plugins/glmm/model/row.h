@@ -15,13 +15,24 @@ typedef struct {
 
 INLINE Vec theta_at(Theta theta, size_t j) { return load(theta.values + j * theta.step); }
 
+/* Sums that run side by side, so that none waits for its own last term. */
+enum { COLUMNS_ABREAST = 4 };
+
+/* start + x' theta, over the first p parameters. */
+INLINE Vec add_products(Vec start, const double *x, size_t p, Theta theta) {
+    Vec sums[COLUMNS_ABREAST] = {start};
+    size_t j = 0;
+    for (; j + COLUMNS_ABREAST <= p; j += COLUMNS_ABREAST)
+        for (size_t k = 0; k < COLUMNS_ABREAST; k++)
+            sums[k] += x[j + k] * theta_at(theta, j + k);
+    for (; j < p; j++)
+        sums[0] += x[j] * theta_at(theta, j);
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 /* offset + X beta */
 INLINE Vec fixed_predictor(const Model *model, const double *row, Theta theta) {
-    const double *x = row_x(model, row);
-    Vec eta = all(row[ROW_OFFSET]);
-    for (size_t j = 0; j < model->p; j++)
-        eta += x[j] * theta_at(theta, j);
-    return eta;
+    return add_products(all(row[ROW_OFFSET]), row_x(model, row), model->p, theta);
 }
 
 INLINE Vec submodel_predictor(const Submodel *submodel, const double *row, Theta theta) {

@@ -32,12 +32,8 @@ INLINE void proposal_prepare(Proposal *proposal, const Slice *slice, Source sour
     const double *b = h + q;
     covariance_at(slice->model->inner, q, slice_theta(slice), &proposal->covariance);
     condition(q, &proposal->covariance.l, source.site, &proposal->al, &proposal->inverse_root);
-    for (size_t k = 0; k < q; k++) {
-        Vec sum = all(h[k]);
-        for (size_t j = 0; j < p; j++)
-            sum -= b[k * p + j] * parameter(slice, j);
-        proposal->shift[k] = sum;
-    }
+    for (size_t k = 0; k < q; k++)
+        proposal->shift[k] = -add_products(all(-h[k]), b + k * p, p, slice_theta(slice));
     Vec whitened[MAX_EFFECTS];
     upper_times(q, &proposal->covariance.l, proposal->shift, whitened);
     lower_times(q, &proposal->inverse_root, whitened, proposal->g);

@@ -7,3 +7,6 @@
 /* `from_prior` is the estimator of He, Xu and Wang. Fills in what the host must know. */
 Route single_create(Arena *arena, const Model *model, bool from_prior, int32_t isa,
                     mlvb_model *made);
+
+/* The `twin` slot, for that route's state. */
+size_t single_twin(const void *self, size_t group);

@@ -1,12 +1,13 @@
 /* What the proposal keeps of each group's likelihood. */
 #pragma once
 
-#include "model/model.h"
+#include "single/kinship.h"
 
 typedef struct {
     const Model *model;
     const double *flat_site; /* zeros under proposal=prior, and otherwise NULL */
     double logistic_scale;   /* 0 if the proposal is drawn from normals */
+    const Kinship *kin;      /* of each group */
 } Single;
 
 /* The `adapt` slot. */

@@ -33,15 +33,6 @@ INLINE double first_lane(Vec x) {
     return lanes[0];
 }
 
-INLINE double sum_of_lanes(Vec x) {
-    double lanes[MLVB_WIDTH];
-    mlvb_vec_store(lanes, x);
-    double sum = 0;
-    for (size_t lane = 0; lane < MLVB_WIDTH; lane++)
-        sum += lanes[lane];
-    return sum;
-}
-
 /* a b + c, for where the compiler would fuse the wrong product. */
 #if MLVB_WIDTH > 1
 INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return MLVB_INTRINSIC(fmadd)(a, b, c); }
@@ -52,6 +43,11 @@ INLINE Vec multiply_add(Vec a, Vec b, Vec c) { return a * b + c; }
 INLINE Vec exp_unchecked(Vec x) { return mlvb_vec_exp_unchecked(x); }
 INLINE Vec log_unchecked(Vec x) { return mlvb_vec_log_unchecked(x); }
 INLINE Vec exp_clamped(Vec x) { return exp_unchecked(clamp(x, -TAME, TAME)); }
+
+/* Infinite where x is too extreme either way, so that what is made of it shows as much. */
+INLINE Vec exp_or_infinity(Vec x) {
+    return mlvb_vec_if_less(mlvb_vec_abs(x), all(TAME), exp_unchecked(x), all(INFINITY));
+}
 
 /* log(1 + x) for x > -1. The second term restores what rounding 1 + x lost of a small x. */
 INLINE Vec log_one_plus(Vec x) {

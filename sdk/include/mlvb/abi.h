@@ -444,6 +444,41 @@ typedef struct mlvb_advice {
     const char *(*noisy_factor)(const void *state, size_t factor);
 } mlvb_advice;
 
+/* For a latent-variable model in which many factors have the same data, and so the same likelihood
+ * at every theta. One estimate of its log can then serve several. */
+#define MLVB_TWINS "mlvb.twins/1"
+
+typedef struct mlvb_twins {
+    size_t size;
+    /* An earlier factor with the same likelihood, or else this one. */
+    size_t (*twin)(const void *state, size_t factor);
+} mlvb_twins;
+
+/* A short cut for a latent-variable model with many cheap factors, each of which takes one uniform
+ * and no other randomness. Importance weights need only the product of the factors' means, so a
+ * plugin can share work among factors, and need not take the log of every sample. */
+#define MLVB_SWEEP "mlvb.sweep/1"
+
+/* A run of factors, at MLVB_LANES values of theta. It is valid only during the call. */
+typedef struct mlvb_span {
+    size_t size;
+    const void *state; /* from `create` */
+    void *scratch;     /* as in mlvb_batch */
+    size_t first, count;
+    size_t points;           /* of each factor: a power of two */
+    const double *proposals; /* those of the run, one after another; NULL without `adapt` */
+    const double *theta;     /* parameter j of a lane is at [j * MLVB_LANES + lane] */
+    /* Point k of factor first + i is v[i * MLVB_LANES + lane] + k / points, for k from 0. */
+    const double *v;
+} mlvb_span;
+
+typedef struct mlvb_sweep {
+    size_t size;
+    /* Writes for each lane the sum over the factors of the log of the mean of f at their points, or
+     * -INFINITY. Any thread. `mlvb check` holds it to the sampling slots. */
+    void (*log_means)(const mlvb_span *span, double *sums);
+} mlvb_sweep;
+
 /* A simulator that takes many values of theta in one call, and makes its own randomness from
  * seeds: for code in another language, process or device, where a call costs far more than a
  * simulation. The plugin sets MLVB_BULK, and leaves `simulate` and `summarize` NULL. */

@@ -68,6 +68,16 @@ static inline mlvb_vec mlvb_vec_max(mlvb_vec a, mlvb_vec b) { return a > b ? a :
 
 static inline mlvb_vec mlvb_vec_abs(mlvb_vec x) { return mlvb_vec_max(-x, x); }
 
+/* Of all the lanes, in order. */
+static inline double mlvb_vec_sum(mlvb_vec x) {
+    double lanes[MLVB_WIDTH];
+    double sum = 0;
+    mlvb_vec_store(lanes, x);
+    for (int lane = 0; lane < MLVB_WIDTH; lane++)
+        sum += lanes[lane];
+    return sum;
+}
+
 /* a < b ? yes : no, lane by lane. */
 static inline mlvb_vec mlvb_vec_if_less(mlvb_vec a, mlvb_vec b, mlvb_vec yes, mlvb_vec no) {
 #if MLVB_WIDTH == 8
