@@ -174,7 +174,8 @@ bool effort_exhausted(const Run *run, Effort effort) {
 
 size_t run_most_draws(const Run *run, Purpose purpose) {
     const Estimator *estimator = run->estimator;
-    const bool batched = run->model->plugin->slots.flags & MLVB_BATCHED;
+    const bool batched =
+        (run->model->plugin->slots.flags | run->model->states.flags) & MLVB_BATCHED;
     const double samples =
         fmax(batched ? STEP_NANOSECONDS / run->pool->sample_cost : 0, STEP_SAMPLES);
     const double draws = samples / (estimator->type->cost(estimator, purpose) +

@@ -126,12 +126,20 @@ bool particle_guide(ParticleEstimator *self, const double *theta, bool may_twist
 bool particle_audit(ParticleEstimator *self, Error *error) {
     if (self->guide.kind != GUIDE_TWIST || self->guide.audit != AUDIT_PENDING)
         return true;
-    guide_audit(&self->guide, particle_filter(self, 0), self->guided_at,
-                key_child(guide_key(self, self->guided_at), KEY_AUDIT), error);
-    if (cluster_agree(self->base.pool->team.cluster, error))
-        return true;
-    self->guide.audit = AUDIT_PENDING;
-    return false;
+    const Key key = guide_key(self, self->guided_at);
+    for (size_t i = 0; i < min_size(self->audit_count, REMEMBERED_AUDITS); i++)
+        if (self->audits[i].key == key) {
+            self->guide.audit = self->audits[i].outcome;
+            return true;
+        }
+    guide_audit(&self->guide, particle_filter(self, 0), self->guided_at, key_child(key, KEY_AUDIT),
+                error);
+    if (!cluster_agree(self->base.pool->team.cluster, error)) {
+        self->guide.audit = AUDIT_PENDING;
+        return false;
+    }
+    self->audits[self->audit_count++ % REMEMBERED_AUDITS] = (PastAudit){key, self->guide.audit};
+    return true;
 }
 
 static bool is_near_home(const ParticleEstimator *self, const double *theta) {

@@ -10,6 +10,14 @@ extern const EstimatorType particle_estimator;
 
 /* The rest is what its parts share. */
 
+/* An audit costs as much as thousands of estimates, and a mixture returns to each component at
+ * every step. It follows from the guide's key alone, so remembering it changes no digit. */
+enum { REMEMBERED_AUDITS = 64 };
+typedef struct {
+    Key key;
+    Audit outcome;
+} PastAudit;
+
 typedef struct {
     Estimator base;
     Filter **filters; /* of each thread, made on first use */
@@ -19,6 +27,8 @@ typedef struct {
     Guide guide;
     bool has_guide, may_twist;
     double *guided_at;
+    PastAudit audits[REMEMBERED_AUDITS]; /* the latest, in a ring */
+    size_t audit_count;
 
     /* The theta of the last tuning, or NAN. Its guide serves all thetas within `reach` of it, on
      * the unconstrained scale. */

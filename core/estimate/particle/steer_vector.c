@@ -89,4 +89,28 @@ static void look_ahead(const Twist *twist, size_t t, Cloud *cloud) {
         look_ahead_sized(twist, t, cloud, twist->path->d, twist->path->k);
 }
 
-const Steering MLVB_VECTOR_NAME(steering) = {drift, steer, look_ahead};
+static void keep(Twist *twist, size_t t, double *strays) {
+    const Path *path = twist->path;
+    const Particles probes = twist->probes;
+    const double *centres = centres_at(twist->centres, path, t);
+    double *followed = centres_at(twist->followed, path, t);
+    for (size_t j = 0; j < path->d + path->k; j++) {
+        const bool is_state = j < path->d;
+        const double *values =
+            is_state ? probes.x + j * probes.stride : probes.v + (j - path->d) * probes.stride;
+        for (size_t lane = 0; lane < LANES; lane += MLVB_WIDTH) {
+            const mlvb_vec value = get(values + lane, 0);
+            const mlvb_vec centre = get(centres + lane, j);
+            const mlvb_vec kept =
+                mlvb_vec_if_less(mlvb_vec_abs(value), mlvb_vec_all(INFINITY), value, centre);
+            put(followed + lane, j, kept);
+            if (!is_state)
+                continue;
+            const mlvb_vec distance = mlvb_vec_abs(kept - centre) * path_scale(path, t)[j];
+            put(strays + lane, 0, mlvb_vec_max(distance, get(strays + lane, 0)));
+            put(probes.previous + j * probes.stride + lane, 0, kept);
+        }
+    }
+}
+
+const Steering MLVB_VECTOR_NAME(steering) = {drift, steer, look_ahead, keep};

@@ -62,27 +62,7 @@ static void centre_on_path(Twist *twist, size_t steps) {
     }
 }
 
-/* Keeps where one particle has got to, or the old centre where that is not finite. */
-static void keep_step(Twist *twist, size_t t, bool *strayed) {
-    const Path *path = twist->path;
-    const Particles *probes = &twist->probes;
-    const double *centres = centres_at(twist->centres, path, t);
-    double *followed = centres_at(twist->followed, path, t);
-    for (size_t j = 0; j < path->d + path->k; j++, centres += LANES, followed += LANES) {
-        const bool is_state = j < path->d;
-        const double *values =
-            is_state ? probes->x + j * probes->stride : probes->v + (j - path->d) * probes->stride;
-        const double scale = is_state ? path_scale(path, t)[j] : 0;
-        for (size_t lane = 0; lane < LANES; lane++) {
-            followed[lane] = isfinite(values[lane]) ? values[lane] : centres[lane];
-            strayed[lane] |= fabs(followed[lane] - centres[lane]) * scale > FAR;
-        }
-        if (is_state)
-            memcpy(probes->previous + j * probes->stride, followed, LANES * sizeof *followed);
-    }
-}
-
-static bool follow(Twist *twist, Stepper *stepper, bool *strayed, Error *error) {
+static bool follow(Twist *twist, Stepper *stepper, double *strays, Error *error) {
     twist->probes.rows = 1;
     Cloud one = {twist->probes, .log_weight = twist->densities};
     double farthest[LANES] = {0};
@@ -94,23 +74,28 @@ static bool follow(Twist *twist, Stepper *stepper, bool *strayed, Error *error) 
         twist->steering->steer(twist, t, &one, farthest);
         if (!stepper_probe(stepper, STATES_MOVE, t, &one.particles, error))
             return false;
-        keep_step(twist, t, strayed);
+        twist->steering->keep(twist, t, strays);
     }
     return true;
 }
 
 /* Returns whether any lane moved. The others are fitted again just as they were. */
-static bool move_strays(Twist *twist, const Stepper *stepper, const bool *strayed) {
+static bool move_strays(Twist *twist, const Stepper *stepper, const double *strays) {
     const size_t count = stepper->model->series.count * (twist->path->d + twist->path->k) * LANES;
-    bool any = false;
-    for (size_t lane = 0; lane < LANES; lane++) {
-        if (!strayed[lane] || stepper->idle[lane])
-            continue;
-        any = true;
-        for (size_t i = lane; i < count; i += LANES)
-            twist->centres[i] = twist->followed[i];
-    }
-    return any;
+    size_t staying[LANES];
+    size_t stay = 0;
+    for (size_t lane = 0; lane < LANES; lane++)
+        if (!(strays[lane] > FAR) || stepper->idle[lane])
+            staying[stay++] = lane;
+    if (stay == LANES)
+        return false;
+    double *centres = twist->centres;
+    for (size_t row = 0; row < count; row += LANES)
+        for (size_t i = 0; i < stay; i++)
+            twist->followed[row + staying[i]] = centres[row + staying[i]];
+    twist->centres = twist->followed;
+    twist->followed = centres;
+    return true;
 }
 
 bool twist_prepare(Twist *twist, const Path *path, Stepper *stepper, Error *error) {
@@ -119,10 +104,10 @@ bool twist_prepare(Twist *twist, const Path *path, Stepper *stepper, Error *erro
     twist->path = path;
     centre_on_path(twist, stepper->model->series.count);
     for (size_t refits = 0; twist->fit(twist, stepper, error); refits++) {
-        bool strayed[LANES] = {false};
-        if (refits < MOST_REFITS && !follow(twist, stepper, strayed, error))
+        double strays[LANES] = {0};
+        if (refits < MOST_REFITS && !follow(twist, stepper, strays, error))
             return false;
-        if (!move_strays(twist, stepper, strayed))
+        if (!move_strays(twist, stepper, strays))
             return true;
     }
     return false;

@@ -74,6 +74,9 @@ struct Steering {
     void (*steer)(const Twist *twist, size_t t, Cloud *cloud, double *farthest);
     /* Sets look_ahead to log psi_t(x). */
     void (*look_ahead)(const Twist *twist, size_t t, Cloud *cloud);
+    /* Keeps where the first probe has got to, or the old centre where that is not finite, and moves
+     * the probe on. Raises `strays` to each lane's largest distance from the centre, in spreads. */
+    void (*keep)(Twist *twist, size_t t, double *strays);
 };
 
 /* Whether the model's sizes allow a twist. */

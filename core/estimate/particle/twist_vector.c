@@ -183,7 +183,7 @@ SPECIALISED void eliminate(Joint *joint, size_t d, size_t k, Coefficients at, Qu
                 joint->precision[b * n + c] += gain * row[c];
         }
     }
-    put(at.log_determinant, 0, mlvb_vec_log(determinant));
+    put(at.log_determinant, 0, determinant); /* until take_logs */
     for (size_t i = 0; i < d; i++) {
         psi->slope[i] = if_tame(size, joint->slope[i], 0);
         for (size_t j = 0; j <= i; j++)
@@ -239,6 +239,15 @@ SPECIALISED void step_back(Twist *twist, const Step *step, size_t t, size_t d, s
     }
 }
 
+/* In a pass of their own, where no step waits for the last. */
+SPECIALISED void take_logs(Twist *twist, size_t steps, size_t d, size_t k) {
+    for (size_t t = 0; t < steps; t++)
+        for (size_t lane = 0; lane < LANES; lane += MLVB_WIDTH) {
+            double *row = coefficients_at(twist, t, lane, d, k).log_determinant;
+            put(row, 0, mlvb_vec_log(get(row, 0)));
+        }
+}
+
 SPECIALISED bool fit_sized(Twist *twist, Stepper *stepper, size_t d, size_t k, Error *error) {
     const TimeSeries *series = &stepper->model->series;
     const Path *path = twist->path;
@@ -261,6 +270,7 @@ SPECIALISED bool fit_sized(Twist *twist, Stepper *stepper, size_t d, size_t k, E
             return false;
         step_back(twist, step, t, d, k);
     }
+    take_logs(twist, series->count, d, k);
     return true;
 }
 
