@@ -69,7 +69,7 @@ const Option option_table[] = {
            "under vbil, adapt N to this variance of the log-likelihood"),
     COUNT("iterations", "T", GROUP_METHOD, fit.iterations, 1, 1e7, "take exactly T steps"),
     COUNT("draws", "N", GROUP_METHOD, fit.draws, 2, 1e7,
-          "posterior draws, and the effective size to aim at"),
+          "the precision: the effective size to reach, and the draws to write (2000)"),
     {"components", "K|auto", GROUP_METHOD, VALUE_COUNT_OR_AUTO, AT(fit.components),
      "Gaussians in the variational mixture; 1 is the paper's family (auto)", NULL, 1,
      MOST_COMPONENTS},

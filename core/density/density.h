@@ -8,6 +8,7 @@ typedef struct {
     const double *eta;     /* [draw][parameter] */
     const double *weights; /* they add up to 1; a draw of weight 0 is not read */
     double effective_size;
+    int32_t isa; /* the widest vectors that a fit to them may use */
 } WeightedDraws;
 
 typedef struct {

@@ -43,18 +43,16 @@ double gaussian_sd(const Gaussian *q, size_t j) {
     return sqrt(dot(q->cholesky + j * q->p, q->cholesky + j * q->p, j + 1));
 }
 
-/* Fitting a mixture spends its time whitening draws. In blocks, laid out [parameter][draw], the
- * loops run across the draws and can be vectorised. */
+/* In blocks, laid out [parameter][draw], the loops run across the draws and can be vectorised. */
 enum { BLOCK = 32 };
 
-/* Whitens the listed draws, and pads the block with zeros. */
-static void whiten_block(const Gaussian *q, const double *eta, const size_t *listed, size_t count,
-                         double *z) {
+/* Pads the block with zeros. */
+static void whiten_block(const Gaussian *q, const double *eta, size_t count, double *z) {
     for (size_t j = 0; j < q->p; j++) {
         const double *row = q->cholesky + j * q->p;
         double own[BLOCK] = {0};
         for (size_t i = 0; i < count; i++)
-            own[i] = eta[listed[i] * q->p + j] - q->mean[j];
+            own[i] = eta[i * q->p + j] - q->mean[j];
         for (size_t k = 0; k < j; k++)
             add_scaled(own, -row[k], z + k * BLOCK, BLOCK);
         scale_by(own, 1 / row[j], BLOCK);
@@ -66,11 +64,8 @@ void gaussian_distances(const Gaussian *q, const double *eta, size_t count, doub
     double *z = NEW(double, q->p *BLOCK);
     for (size_t first = 0; first < count; first += BLOCK) {
         const size_t some = min_size(BLOCK, count - first);
-        size_t listed[BLOCK] = {0};
         double sums[BLOCK] = {0};
-        for (size_t i = 0; i < some; i++)
-            listed[i] = first + i;
-        whiten_block(q, eta, listed, some, z);
+        whiten_block(q, eta + first * q->p, some, z);
         for (size_t j = 0; j < q->p; j++)
             for (size_t i = 0; i < BLOCK; i++)
                 sums[i] += z[j * BLOCK + i] * z[j * BLOCK + i];
@@ -118,69 +113,22 @@ bool gaussian_move_within(Gaussian *q, Gaussian *moments) {
         return false;
     Gaussian next = gaussian_create(q->p);
     gaussian_place(q, moments->mean, next.mean);
-    matrix_product(q->cholesky, moments->cholesky, q->p, next.cholesky);
+    lower_product(q->cholesky, moments->cholesky, q->p, next.cholesky);
     gaussian_copy(q, &next);
     gaussian_free(&next);
     return true;
 }
 
-/* In eight sums that do not wait for each other. */
-static double block_dot(const double *a, const double *b) {
-    double sums[8] = {0};
-    for (size_t i = 0; i < BLOCK; i += COUNT_OF(sums))
-        for (size_t lane = 0; lane < COUNT_OF(sums); lane++)
-            sums[lane] += a[i + lane] * b[i + lane];
-    return ((sums[0] + sums[2]) + (sums[4] + sums[6])) +
-           ((sums[1] + sums[3]) + (sums[5] + sums[7]));
-}
-
-/* The draws' mean and covariance, in q's coordinates z. */
-static void whitened_moments(const Gaussian *q, const WeightedDraws *draws, double *mean,
-                             double *covariance) {
+bool gaussian_pool(Gaussian *q, Gaussian *moments, double trust) {
     const size_t p = q->p;
-    double *z = NEW(double, p *BLOCK);
-    fill_doubles(covariance, 0, p * p);
-    for (size_t next = 0; next < draws->count;) {
-        size_t listed[BLOCK] = {0};
-        double weights[BLOCK] = {0};
-        size_t count = 0;
-        for (; next < draws->count && count < BLOCK; next++) {
-            listed[count] = next;
-            weights[count] = draws->weights[next];
-            count += draws->weights[next] > 0;
-        }
-        whiten_block(q, draws->eta, listed, count, z);
-        for (size_t j = 0; j < p; j++) {
-            double weighted[BLOCK];
-            for (size_t i = 0; i < BLOCK; i++)
-                weighted[i] = weights[i] * z[j * BLOCK + i];
-            mean[j] += block_dot(weights, z + j * BLOCK);
-            for (size_t k = 0; k <= j; k++)
-                covariance[j * p + k] += block_dot(weighted, z + k * BLOCK);
-        }
-    }
-    for (size_t j = 0; j < p; j++)
-        for (size_t k = 0; k <= j; k++)
-            covariance[k * p + j] = covariance[j * p + k] -= mean[j] * mean[k];
-    free(z);
-}
-
-/* The moments of the draws pooled with those of q, which counts as two draws a parameter. */
-bool gaussian_refit(Gaussian *q, const WeightedDraws *draws) {
-    const size_t p = q->p;
-    Gaussian moments = gaussian_create(p);
-    double *covariance = moments.cholesky;
-    whitened_moments(q, draws, moments.mean, covariance);
-    const double share = draws->effective_size / (draws->effective_size + 2 * (double)p);
-    scale_by(covariance, share, p * p);
+    double *covariance = moments->cholesky;
+    scale_by(covariance, trust, p * p);
     for (size_t j = 0; j < p; j++) {
-        add_scaled(covariance + j * p, share * (1 - share) * moments.mean[j], moments.mean, p);
-        covariance[j * p + j] += 1 - share;
+        add_scaled(covariance + j * p, trust * (1 - trust) * moments->mean[j], moments->mean, p);
+        covariance[j * p + j] += 1 - trust;
     }
-    scale_by(moments.mean, share, p);
-    const bool ok = gaussian_move_within(q, &moments);
-    gaussian_free(&moments);
-    return ok;
+    scale_by(moments->mean, trust, p);
+    return gaussian_move_within(q, moments);
 }
 
 void gaussian_visit(Gaussian *q, const char *name, Archive *archive) {

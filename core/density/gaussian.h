@@ -1,6 +1,8 @@
 /* The Gaussian of He, Xu and Wang: eta = mean + L z, with z standard normal. */
 #pragma once
 
+#include <math.h>
+
 #include "density/density.h"
 
 typedef struct {
@@ -44,7 +46,20 @@ void gaussian_scale(Gaussian *q, double factor);
 /* Moves to a Gaussian that is given in this one's coordinates z, by its mean and, in place of L,
  * its covariance. It destroys that, and fails with no change unless it is positive definite. */
 bool gaussian_move_within(Gaussian *q, Gaussian *moments);
+/* The same, to the moments of a blend in which the given ones have the share `trust`. */
+bool gaussian_pool(Gaussian *q, Gaussian *moments, double trust);
+/* That share for a sample, beside which q counts as two draws a parameter. */
+static inline double gaussian_trust(const Gaussian *q, double effective_size) {
+    return effective_size / (effective_size + 2 * (double)q->p);
+}
+/* Twice the KL divergence that noise puts into a refit. With few draws, shrinkage bounds it. */
+static inline double refit_noise(size_t p, const WeightedDraws *draws) {
+    return lambda_size(p) / fmax(draws->effective_size, 50);
+}
+/* In mixture_fit.c. */
 bool gaussian_refit(Gaussian *q, const WeightedDraws *draws);
+/* With many parameters that noise adds up to nats, so this discounts it (James and Stein). */
+bool gaussian_refit_sparingly(Gaussian *q, const WeightedDraws *draws);
 void gaussian_visit(Gaussian *q, const char *name, Archive *archive);
 
 Density gaussian_density(Gaussian *q);

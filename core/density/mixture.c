@@ -132,7 +132,7 @@ void mixture_moments(const Mixture *mixture, Gaussian *moments) {
     weighted_moments(centres, mixture->weights, mixture->count, p, within.mean, within.cholesky);
     lower_invert(moments->cholesky, p, inverse);
     for (size_t k = 0; k < mixture->count; k++) {
-        matrix_product(inverse, mixture->components[k].cholesky, p, relative);
+        lower_product(inverse, mixture->components[k].cholesky, p, relative);
         matrix_square(relative, p, covariance);
         add_scaled(within.cholesky, mixture->weights[k], covariance, p * p);
     }

@@ -45,53 +45,72 @@ static bool trace_ridge(const Gaussian *first, const Gaussian *second, double *e
     return ok;
 }
 
-static bool has_valley(const double *log_density) {
-    for (size_t i = 0; i < RIDGE_POINTS; i++) {
-        double before = -INFINITY;
-        double after = -INFINITY;
-        for (size_t other = 0; other <= i; other++)
-            before = fmax(before, log_density[other]);
-        for (size_t other = i; other < RIDGE_POINTS; other++)
-            after = fmax(after, log_density[other]);
-        if (log_density[i] < fmin(before, after) + log(DEEP_VALLEY))
-            return true;
+/* The lowest log density on the ridgeline between two components. */
+typedef struct {
+    size_t first, second;
+    double height;
+} Pass;
+
+static Pass pass_between(const Mixture *gaussians, size_t first, size_t second) {
+    Pass pass = {.first = first, .second = second, .height = -INFINITY};
+    double *eta = NEW(double, RIDGE_POINTS *mixture_dimension(gaussians));
+    if (trace_ridge(&gaussians->components[first], &gaussians->components[second], eta)) {
+        double log_density[RIDGE_POINTS];
+        mixture_log_density(gaussians, eta, RIDGE_POINTS, log_density);
+        pass.height = log_density[0];
+        for (size_t i = 1; i < RIDGE_POINTS; i++)
+            pass.height = fmin(pass.height, log_density[i]);
     }
-    return false;
+    free(eta);
+    return pass;
 }
 
-static bool are_linked(const Mixture *gaussians, size_t first, size_t second) {
-    double *eta = NEW(double, RIDGE_POINTS *mixture_dimension(gaussians));
-    double log_density[RIDGE_POINTS];
-    const bool traced =
-        trace_ridge(&gaussians->components[first], &gaussians->components[second], eta);
-    if (traced)
-        mixture_log_density(gaussians, eta, RIDGE_POINTS, log_density);
-    free(eta);
-    return traced && !has_valley(log_density);
+/* Ties keep the components' order, so that no qsort can change the answer. */
+static int highest_first(const void *left, const void *right) {
+    const Pass *a = left;
+    const Pass *b = right;
+    if (a->height != b->height)
+        return a->height > b->height ? -1 : 1;
+    if (a->first != b->first)
+        return a->first < b->first ? -1 : 1;
+    return a->second < b->second ? -1 : 1;
+}
+
+/* Lowers a water line, and joins two hills when the pass between them emerges, unless it is deep
+ * below the lower summit (Chazal, Guibas, Oudot and Skraba). Judging by whole hills keeps a wide,
+ * low component from bridging the two peaks that it lies under. Each hill takes the number of its
+ * first component. */
+static void join_hills(const Mixture *gaussians, size_t *hills) {
+    const size_t count = gaussians->count;
+    double summits[MOST_COMPONENTS];
+    Pass passes[MOST_COMPONENTS * (MOST_COMPONENTS - 1) / 2];
+    size_t pass_count = 0;
+    for (size_t k = 0; k < count; k++) {
+        hills[k] = k;
+        mixture_log_density(gaussians, gaussians->components[k].mean, 1, &summits[k]);
+        for (size_t other = k + 1; other < count; other++)
+            passes[pass_count++] = pass_between(gaussians, k, other);
+    }
+    qsort(passes, pass_count, sizeof *passes, highest_first);
+    for (const Pass *pass = passes; pass < passes + pass_count; pass++) {
+        const size_t kept = min_size(hills[pass->first], hills[pass->second]);
+        const size_t joined = max_size(hills[pass->first], hills[pass->second]);
+        if (pass->height < fmin(summits[kept], summits[joined]) + log(DEEP_VALLEY))
+            continue;
+        summits[kept] = fmax(summits[kept], summits[joined]);
+        for (size_t k = 0; k < count; k++)
+            if (hills[k] == joined)
+                hills[k] = kept;
+    }
 }
 
 size_t mixture_modes(const Mixture *mixture, size_t *modes) {
     Mixture gaussians = *mixture;
     gaussians.degrees_of_freedom = 0;
-    size_t reached[MOST_COMPONENTS];
-    size_t reached_count = 0;
+    size_t hills[MOST_COMPONENTS] = {0};
+    join_hills(&gaussians, hills);
     size_t count = 0;
     for (size_t k = 0; k < mixture->count; k++)
-        modes[k] = SIZE_MAX;
-    for (size_t k = 0, next = 0; k < mixture->count; k++) {
-        if (modes[k] != SIZE_MAX)
-            continue;
-        modes[k] = count;
-        reached[reached_count++] = k;
-        for (; next < reached_count; next++) {
-            for (size_t other = k + 1; other < mixture->count; other++) {
-                if (modes[other] == SIZE_MAX && are_linked(&gaussians, reached[next], other)) {
-                    modes[other] = count;
-                    reached[reached_count++] = other;
-                }
-            }
-        }
-        count++;
-    }
+        modes[k] = hills[k] == k ? count++ : modes[hills[k]];
     return count;
 }

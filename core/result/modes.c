@@ -120,7 +120,7 @@ void result_find_modes(Result *result, const Mixture *mixture) {
                                  eta + i * space->count);
     fill_doubles(weights, 1 / (double)n, n);
     Mixture fitted = mixture_clone(mixture);
-    mixture_refit(&fitted, &(const WeightedDraws){n, eta, weights, (double)n});
+    mixture_refit(&fitted, &(const WeightedDraws){n, eta, weights, (double)n, result->model->isa});
     const size_t count = mixture_modes(&fitted, modes);
     double *log_densities = weigh_draws(eta, n, &fitted, modes, count);
     sort_draws(result, log_densities, count);

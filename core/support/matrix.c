@@ -42,6 +42,13 @@ void matrix_product(const double *a, const double *b, size_t n, double *product)
             add_scaled(product + i * n, a[i * n + k], b + k * n, n);
 }
 
+void lower_product(const double *lower, const double *b, size_t n, double *product) {
+    fill_doubles(product, 0, n * n);
+    for (size_t i = 0; i < n; i++)
+        for (size_t k = 0; k <= i; k++)
+            add_scaled(product + i * n, lower[i * n + k], b + k * n, n);
+}
+
 void matrix_square(const double *a, size_t n, double *square) {
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j <= i; j++)

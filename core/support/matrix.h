@@ -30,6 +30,8 @@ void fill_doubles(double *to, double value, size_t n);
 void matrix_identity(double *a, size_t n);
 void matrix_transpose(double *a, size_t n);
 void matrix_product(const double *a, const double *b, size_t n, double *product);
+/* The same, in half the time, for a factor. */
+void lower_product(const double *lower, const double *b, size_t n, double *product);
 /* a a' */
 void matrix_square(const double *a, size_t n, double *square);
 /* Replaces a symmetric matrix with its Cholesky factor, or fails if it is not positive definite. */

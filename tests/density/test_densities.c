@@ -1,8 +1,9 @@
 /* What every Density must do. A new one needs a line in `make`. */
 #include "common/rig.h"
 #include "common/suite.h"
-#include "density/mixture.h"
+#include "density/ridge.h"
 #include "sampling/random.h"
+#include "support/machine.h"
 #include "support/matrix.h"
 #include "support/memory.h"
 
@@ -139,9 +140,60 @@ START_TEST(a_mixture_grows_only_where_that_pays) {
     mixture_free(&mixture);
 }
 
+/* Two narrow peaks stand on a wide, low component. The way from it to either only climbs, yet
+ * the density between the peaks is a twentieth of theirs when they are far apart. */
+START_TEST(a_low_component_does_not_bridge_two_peaks) {
+    const double half_gap = _i ? 3 : 0.3;
+    const Gaussian low = gaussian_view((double[]){0, 3}, 1);
+    const Gaussian left = gaussian_view((double[]){-half_gap, 0.3}, 1);
+    const Gaussian right = gaussian_view((double[]){half_gap, 0.3}, 1);
+    const Mixture mixture = {
+        .count = 3, .weights = {0.2, 0.4, 0.4}, .components = {low, left, right}};
+    size_t modes[3];
+    ck_assert_uint_eq(mixture_modes(&mixture, modes), _i ? 2 : 1);
+    ck_assert_uint_eq(modes[1] != modes[2], (size_t)_i);
+}
+
+/* Draws from the density itself, but for a shift of one sd in one mean. A plain refit's own noise
+ * costs a KL divergence of lambda_size / (2 COUNT), which is more than the half that it mends. */
+START_TEST(a_sparing_refit_adds_less_noise_than_it_removes) {
+    enum { P = 60, COUNT = 600 };
+    static double weights[COUNT];
+    Stream stream = stream_open(2, 0);
+    for (size_t i = 0; i < (size_t)COUNT * P; i++)
+        eta[i] = stream_normal(&stream) + (i % P == 0);
+    fill_doubles(weights, 1.0 / COUNT, COUNT);
+    const WeightedDraws draws = {COUNT, eta, weights, COUNT, _i};
+    Gaussian truth = gaussian_create(P), plain = gaussian_create(P), sparing = gaussian_create(P);
+    truth.mean[0] = 1;
+    ck_assert(gaussian_refit(&plain, &draws) && gaussian_refit_sparingly(&sparing, &draws));
+    ck_assert_double_gt(gaussian_divergence(&truth, &plain), 1);
+    ck_assert_double_lt(gaussian_divergence(&truth, &sparing), 0.5);
+    gaussian_free(&truth);
+    gaussian_free(&plain);
+    gaussian_free(&sparing);
+}
+
+START_TEST(the_vector_pass_gives_the_mean_log_density) {
+    enum { COUNT = 101 };
+    double weights[COUNT];
+    Made made;
+    make(&made, 2, 0.5);
+    draw(made.density);
+    for (size_t i = 0; i < COUNT; i++)
+        weights[i] = (double)(i % 3) / (COUNT - 1);
+    assert_near(mixture_score(&made.mixture, &(WeightedDraws){COUNT, eta, weights, COUNT, _i}),
+                dot(weights, log_density, COUNT), 1e-12);
+    unmake(&made);
+}
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, its_draws_follow_its_density, 0, KINDS);
     tcase_add_loop_test(tests, a_refit_makes_it_a_better_proposal, 0, KINDS);
     tcase_add_loop_test(tests, it_is_restored_whole, 0, KINDS);
     tcase_add_loop_test(tests, a_mixture_grows_only_where_that_pays, 0, 2);
+    tcase_add_loop_test(tests, a_low_component_does_not_bridge_two_peaks, 0, 2);
+    tcase_add_loop_test(tests, a_sparing_refit_adds_less_noise_than_it_removes, 0,
+                        machine_isa() + 1);
+    tcase_add_loop_test(tests, the_vector_pass_gives_the_mean_log_density, 0, machine_isa() + 1);
 }

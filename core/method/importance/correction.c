@@ -3,6 +3,7 @@
 #include "method/importance/bounds.h"
 #include "method/importance/pareto.h"
 #include "method/importance/proposal.h"
+#include "method/precision.h"
 #include "result/pareto_limit.h"
 #include "support/matrix.h"
 #include "support/memory.h"
@@ -13,13 +14,8 @@ enum { MOST_REFITS = 4, MOST_MIXTURE_REFITS = 10 };
  * Each retry beyond the first number also doubles the sample. */
 enum { USUAL_RETRIES = 2, MOST_RETRIES = 5 };
 
-/* The effective size to aim at falls as the nominal seconds spent pass these. */
-static const double CHEAP_SECONDS = 0.015;
-static const double COSTLY_SECONDS = 2;
-enum { CHEAP_GOAL = 4000, USUAL_GOAL = 2000, COSTLY_GOAL = 1000 };
-/* With fewer effective draws, a 5% quantile is out by an eighth of an sd or more. The least goal
- * leaves a margin over that. */
-enum { LEAST_TRUSTED_SIZE = 300, LEAST_GOAL = 400 };
+/* With fewer effective draws, a 5% quantile is out by an eighth of an sd or more. */
+enum { LEAST_TRUSTED_SIZE = 300 };
 
 /* A proposal that keeps this share of its draws effective has little to gain from a refit. */
 static const double GOOD_EFFICIENCY = 0.5;
@@ -80,25 +76,18 @@ void correction_begin(Correction *correction, const Run *run, const Mixture *fam
     begin_sample(correction, run);
 }
 
-static double usual_goal(const Correction *correction, const Run *run) {
-    if (run->settings.draws)
-        return (double)max_size(run->settings.draws, LEAST_GOAL);
-    const double seconds = run_effort(run, &correction->began).seconds;
-    if (seconds < CHEAP_SECONDS)
-        return CHEAP_GOAL;
-    return seconds < COSTLY_SECONDS ? USUAL_GOAL : COSTLY_GOAL;
-}
-
 static double goal_size(const Correction *correction, const Run *run) {
     const size_t doublings = max_size(correction->retries, USUAL_RETRIES) - USUAL_RETRIES;
-    return ldexp(usual_goal(correction, run), (int)doublings);
+    const Effort effort = run_effort(run, &correction->began);
+    return ldexp(run_precision(run)->effective_size(run, effort), (int)doublings);
 }
 
 /* The effective size at which a refit of all the moments is worth more than its noise. Past a few
  * components, the pilot would cost as much as the whole sample. */
-static double pilot_size(const Correction *correction) {
+static double pilot_size(const Correction *correction, const Run *run) {
     const double each = fmax(200, 15 * (double)dimension(correction));
-    return each * (double)min_size(correction->proposal.count, 5);
+    const double size = each * (double)min_size(correction->proposal.count, 5);
+    return run_precision(run)->refits_sparingly ? fmin(size, goal_size(correction, run)) : size;
 }
 
 static void keep(Rows *sample, const Draws *draws) {
@@ -172,7 +161,9 @@ static void review_proposal(const Review *review) {
     const bool mixture = correction->proposal.count > 1;
     const bool efficient = correction->guarded ? efficiency > POOR_EFFICIENCY
                                                : efficiency > GOOD_EFFICIENCY && !mixture;
-    const bool good = efficient && !heavy;
+    const bool enough = run_precision(review->run)->refits_sparingly && !mixture &&
+                        correction->effective_size >= goal_size(correction, review->run);
+    const bool good = (efficient || enough) && !heavy;
     correction->settled = good || correction->refits >= most_refits(review);
     if (correction->settled)
         return;
@@ -204,7 +195,7 @@ static void retry_with(const Review *review, Mixture *next) {
     begin_sample(correction, review->run);
 }
 
-/* Weights that are heavy but within the limit are mended if that comes cheap, or if the whole
+/* Weights that are heavy but within the limit are mended if the precision asks for it, or the whole
  * sample shows the proposal to be off. A sample that has stalled on them is mended in any case.
  * Returns whether it began again. */
 static bool retries(const Review *review, bool complete) {
@@ -215,9 +206,11 @@ static bool retries(const Review *review, bool complete) {
                            !review->exhausted && review->how.converged;
     if (!(k > PARETO_HEAVY) || !may_retry)
         return false;
-    const bool cheap = run_effort(review->run, &correction->began).seconds < CHEAP_SECONDS;
-    Refit found = refit(review, unsound || cheap);
-    const bool worthwhile = found.usable && (unsound || cheap || found.differs);
+    const bool anyway =
+        unsound || run_precision(review->run)
+                       ->retries_freely(review->run, run_effort(review->run, &correction->began));
+    Refit found = refit(review, anyway);
+    const bool worthwhile = found.usable && (anyway || found.differs);
     if (worthwhile)
         retry_with(review, &found.next);
     mixture_free(&found.next);
@@ -241,8 +234,8 @@ static Corrected review_sample(Correction *correction, Run *run, Correcting how)
     const double size = effective_size(review.weights, correction->sample.count);
     correction->effective_size = size;
     const bool was_settled = correction->settled;
-    const bool pilot_is_over = size >= pilot_size(correction) || review.exhausted ||
-                               (double)correction->sample.count >= 20 * pilot_size(correction);
+    const bool pilot_is_over = size >= pilot_size(correction, run) || review.exhausted ||
+                               (double)correction->sample.count >= 20 * pilot_size(correction, run);
     if (!was_settled && pilot_is_over)
         review_proposal(&review);
     const bool complete = size >= goal_size(correction, run) || review.exhausted;
@@ -262,10 +255,10 @@ static Corrected review_sample(Correction *correction, Run *run, Correcting how)
 
 /* A little more than should reach the goal, but from a twentieth to twice those so far. */
 static size_t next_count(const Correction *correction, const Run *run) {
-    double wanted = 1.25 * pilot_size(correction);
+    double wanted = 1.25 * pilot_size(correction, run);
     if (correction->sample.count) {
         const double goal =
-            correction->settled ? goal_size(correction, run) : pilot_size(correction);
+            correction->settled ? goal_size(correction, run) : pilot_size(correction, run);
         const double short_by = goal / fmax(correction->effective_size, 1) - 1;
         wanted = (double)correction->sample.count * fmin(fmax(1.02 * short_by, 0.05), 2);
     }
@@ -322,7 +315,7 @@ void correction_offer(Correction *correction, const Run *run, const Mixture *fam
 double correction_samples_left(const Correction *correction, const Run *run) {
     const Estimator *estimator = run->estimator;
     if (!correction->sample.count)
-        return 1.5 * USUAL_GOAL * estimator->type->cost(estimator, FOR_ASCENT);
+        return 1.5 * goal_size(correction, run) * estimator->type->cost(estimator, FOR_ASCENT);
     const double short_by = fmax(goal_size(correction, run) / correction->effective_size - 1, 0);
     return short_by * (double)correction->sample.count *
            estimator->type->cost(estimator, FOR_WEIGHTS);

@@ -8,6 +8,7 @@ typedef struct {
     double *eta, *weights;
     WeightedDraws draws;
     bool uncovered; /* the power of the posterior reaches beyond the proposal */
+    bool sparing;   /* a lone t is moved only by what exceeds the noise */
 } Evidence;
 
 /* For a lone t, whose own tails cover the posterior's. `effective_size` is that of the weights

@@ -103,8 +103,8 @@ static bool draw_enough(const Target *target, const Mixture *mixture, Key key, R
 }
 
 /* Afresh, to draws that are resampled first, since most have next to no weight. */
-static void fit_mixture(const Rows *sample, const double *weights, size_t count, Key key,
-                        Mixture *mixture) {
+static void fit_mixture(const Run *run, const Rows *sample, const double *weights, size_t count,
+                        Key key, Mixture *mixture) {
     const size_t p = sample->width - 1;
     double *eta = NEW(double, count *(p + 1)), *even = eta + count * p;
     sample_resample(sample, weights, count, key, eta);
@@ -116,7 +116,7 @@ static void fit_mixture(const Rows *sample, const double *weights, size_t count,
      */
     const size_t most = min_size((size_t)(size / lambda_size(p)), MOST_GROWN);
     if (most > 2)
-        mixture_grow(mixture, &(WeightedDraws){count, eta, even, size}, most);
+        mixture_grow(mixture, &(WeightedDraws){count, eta, even, size, run->model->isa}, most);
     /* Tails heavy enough to bound the weights, and light enough not to waste simulations. */
     mixture->degrees_of_freedom = min_size(6 + p, MOST_DEGREES_OF_FREEDOM);
     free(eta);
@@ -137,7 +137,7 @@ bool explore(const Target *target, Mixture *mixture, Error *error) {
             break;
         double *weights = NEW(double, sample.count);
         const double power = temper(&sample, SLACK * (double)needed, weights);
-        fit_mixture(&sample, weights, 3 * needed, key, mixture);
+        fit_mixture(target->run, &sample, weights, 3 * needed, key, mixture);
         free(weights);
         polishes += size > EFFICIENT * (double)sample.count ? MOST_POLISHES : power > NEARLY;
     }

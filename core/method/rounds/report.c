@@ -90,8 +90,10 @@ static Mixture family_of(const Result *result, Key key) {
         space_unconstrain_spread(space, result->draws + i * p, &stream, eta + i * p);
     fill_doubles(weights, 1 / (double)n, n);
     Mixture family = mixture_around(eta, n, p);
-    mixture_grow(&family, &(WeightedDraws){n, eta, weights, fmin((double)n, result->ess) / 2},
-                 most);
+    mixture_grow(
+        &family,
+        &(WeightedDraws){n, eta, weights, fmin((double)n, result->ess) / 2, result->model->isa},
+        most);
     free(eta);
     return family;
 }

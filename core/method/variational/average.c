@@ -7,13 +7,6 @@
 enum { LEAST_STEPS = 6 };
 enum { MOST_STEPS = 2000, REVIEW_EVERY = 3 };
 
-/* The correction does not need a precise Gaussian, so one is only polished while that is cheap. One
- * that is the final answer is always taken further. Both are shares of the tolerance. */
-static const double POLISHED_SHARE = 0.03;
-static const double UNCORRECTED_SHARE = 0.2;
-static const double POLISH_SECONDS = 0.1;
-static const double POLISH_ENTRIES = 8e4; /* of gradients, over all draws */
-
 /* Pure noise at the full rate gives successive gradients a correlation of -1/4. Below this one,
  * the steps overshoot. */
 static const double OVERSHOOT_CORRELATION = -0.55;
@@ -51,11 +44,9 @@ void average_begin(Average *average, size_t p) {
 }
 
 static double goal(const Climb *climb) {
-    const Effort effort = run_effort(climb->run, &climb->began);
-    if (effort.seconds < POLISH_SECONDS && effort.draws * lambda_size(climb->q.p) < POLISH_ENTRIES)
-        return climb_tolerance(climb) * POLISHED_SHARE;
-    return climb_tolerance(climb) *
-           (settings_correct(&climb->run->settings) ? 1 : UNCORRECTED_SHARE);
+    const Run *run = climb->run;
+    return (double)climb->q.p *
+           run_precision(run)->gaussian_error(run, run_effort(run, &climb->began));
 }
 
 /* Steps that undo each other call for a lower rate, and noisy ones for more draws. */

@@ -1,7 +1,7 @@
 /* What the optimisers of a Gaussian share: the Gaussian, one step's sampling, and the trace. */
 #pragma once
 
-#include "method/run.h"
+#include "method/precision.h"
 #include "method/variational/window.h"
 
 /* The rate of natural-gradient steps, unless they overshoot; and the least that it falls to. */
@@ -34,9 +34,9 @@ void climb_begin(Climb *climb, size_t start);
 size_t climb_first_draws(const Run *run);
 void climb_reset_draws(Climb *climb);
 
-/* The error below which a Gaussian counts as converged: a tenth of an sd in each mean, and as much
- * again in the covariance. */
-static inline double climb_tolerance(const Climb *climb) { return 0.01 * (double)climb->q.p; }
+static inline double climb_tolerance(const Climb *climb) {
+    return CONVERGED_ERROR * (double)climb->q.p;
+}
 static inline bool climb_converged(const Climb *climb) {
     return climb->error <= climb_tolerance(climb);
 }

@@ -3,12 +3,6 @@
 #include "method/mixture_draws.h"
 #include "support/memory.h"
 
-static const double WANTED_SE = 0.02;
-/* It goes on while that is cheap, or if the ELBO is only a by-product, within this share of the
- * optimisation's cost. */
-static const double CHEAP_SECONDS = 0.004;
-static const double BY_PRODUCT_SHARE = 0.25;
-
 /* An error in nats that could sway a comparison, and a share of it that one term should not have.
  */
 static const double LARGE_SE = 0.25;
@@ -52,11 +46,10 @@ static void add_terms(Elbo *elbo, const Draws *draws) {
 
 static bool is_enough(const Elbo *elbo, const Climb *climb) {
     const Run *run = climb->run;
-    const double own = run_effort(run, &elbo->began).seconds;
-    const double before = run_effort(run, &climb->began).seconds - own;
-    const double share = settings_correct(&run->settings) ? BY_PRODUCT_SHARE : 1;
-    return elbo->empty_draws > 0 || moments_figure(&elbo->terms).se <= WANTED_SE ||
-           own > fmax(CHEAP_SECONDS, share * before);
+    return elbo->empty_draws > 0 ||
+           run_precision(run)->elbo_is_enough(run, moments_figure(&elbo->terms).se,
+                                              run_effort(run, &elbo->began),
+                                              run_effort(run, &climb->began));
 }
 
 /* Half as many again as so far, in batches large enough to give a standard error. */

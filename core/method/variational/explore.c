@@ -6,14 +6,15 @@
 #include "support/memory.h"
 
 /* Scouts in a row that find nothing new. Were they independent, the least number would miss a basin
- * that holds half the prior once in 256, and the ample number one that holds an eighth once in 600.
- * Each of many like modes is missed by so many scouts a mode once in 400. */
+ * that holds half the prior once in 256, and the ample number, for each mode found, one that holds
+ * an eighth once in 600. Each of many like modes is missed by so many scouts a mode once in 400. */
 enum { LEAST_QUIET = 8, AMPLE_QUIET = 48, QUIET_FOR_EACH_MODE = 6 };
 enum { MOST_ATTEMPTS = 1000 };
 
 /* What the search may cost, in nominal seconds or as a share of the fit. With one mode it stops at
  * the usual share once it has been quiet for the least number, and at the greatest in any case.
- * Each further optimum adds that much again. */
+ * Each further optimum adds that much again, and where there are two modes a third is likely
+ * enough to spend it. */
 static const double CHEAP_SECONDS = 0.02;
 static const double USUAL_SHARE = 0.1;
 static const double GREATEST_SHARE = 1;
@@ -228,14 +229,16 @@ static size_t quiet_wanted(size_t modes) {
 static bool is_over(const Explorer *explorer, const Run *run, const Mixture *places) {
     const double spent = run_effort(run, &explorer->began).seconds;
     size_t labels[MOST_COMPONENTS];
-    const size_t optima = mixture_modes(places, labels) + explorer->foothills.count;
+    const size_t modes = mixture_modes(places, labels);
+    const size_t optima = modes + explorer->foothills.count;
     const double usual = fmax(CHEAP_SECONDS, USUAL_SHARE * explorer->fit_seconds);
     const double greatest = fmax(CHEAP_SECONDS, GREATEST_SHARE * explorer->fit_seconds);
     if (explorer->attempts >= MOST_ATTEMPTS || places->count == MOST_PLACES)
         return true;
-    if (explorer->quiet >= quiet_wanted(optima))
-        return spent > usual || explorer->quiet >= AMPLE_QUIET;
-    return spent > greatest * (double)optima;
+    const bool quiet = explorer->quiet >= quiet_wanted(optima);
+    if (quiet && explorer->quiet >= AMPLE_QUIET * modes)
+        return true;
+    return spent > (quiet && modes == 1 ? usual : greatest * (double)optima);
 }
 
 static void end_scout(Explorer *explorer, Mixture *places, bool known) {

@@ -6,10 +6,6 @@
 /* Ten steps at the full rate leave a thousandth of any gap between lone Gaussians. */
 enum { SETTLING_STEPS = 10, LEAST_AVERAGED = 6, MOST_STEPS = 100, REVIEW_EVERY = 3 };
 
-/* As for one Gaussian, a family that is the final answer is taken to this share of the tolerance.
- */
-static const double UNCORRECTED_SHARE = 0.2;
-
 /* While they settle, no weight falls so far that it could not come back. */
 static const double LEAST_LOG_WEIGHT = -20;
 /* Once they have: a weight that no sample of ours would show, and the sum of two components' KL
@@ -147,8 +143,7 @@ double mix_error(const Mix *mix) {
 /* Returns whether the steps are over. */
 static bool review(Mix *mix, const Climb *climb, Mixture *family) {
     const Run *run = climb->run;
-    const double goal =
-        climb_tolerance(climb) * (settings_correct(&run->settings) ? 1 : UNCORRECTED_SHARE);
+    const double goal = (double)climb->q.p * precision_family_error(run);
     if (mix->steps == SETTLING_STEPS && run->settings.components < family->count)
         prune(family);
     if (mix->steps < SETTLING_STEPS + LEAST_AVERAGED)

@@ -91,7 +91,7 @@ Move natural_step(Gaussian *q, const double *gradient, Trust trust) {
         for (size_t j = 0; j < p; j++)
             add_scaled(m, gradient[j], vectors + j * p, p);
         move = choose_rate(m, values, p, trust);
-        matrix_product(q->cholesky, vectors, p, next.cholesky);
+        lower_product(q->cholesky, vectors, p, next.cholesky);
         for (size_t j = 0; j < p; j++) {
             next.mean[j] = q->mean[j];
             for (size_t k = 0; k < p; k++) {
