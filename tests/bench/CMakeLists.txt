@@ -1,5 +1,6 @@
-foreach(name kernel ranks)
+foreach(name kernel peak ranks)
   add_executable(bench_${name} EXCLUDE_FROM_ALL ${name}.c)
   target_link_libraries(bench_${name} PRIVATE mlvb_core)
 endforeach()
+mlvb_add_vector_sources(bench_peak peak_vector.c)
 mlvb_add_plugin(bench_tasks SOURCES tasks.c)

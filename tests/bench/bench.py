@@ -2,17 +2,21 @@
 
 Usage: ./dev bench [PART...]. Run nothing else meanwhile.
 """
+import json
 import math
 import statistics
 import sys
+import time
 from pathlib import Path
 
+from gaussian import gaussian
+from kernels import kernels, sample_nanoseconds
 from learned import learned
 from mixed import mixed
 from models import GANDK_SUMMARIES, logistic_data, logistic_reference, numpy_rejection
 from program import program
-from runs import (BUILD, ROOT, fit, heading, megabytes, note, on_ranks, output_of, peer, show,
-                  side_by_side)
+from runs import (BUILD, MLVB, ROOT, fit, heading, in_turn, megabytes, note, on_ranks, output_of,
+                  peer, show, side_by_side)
 from states import states
 
 SIX_CITY = ROOT / "tests/data/sixcity.csv"
@@ -26,32 +30,30 @@ def glmm(data: Path, formula: str) -> list[str]:
             "--prior", "b=normal(0,7.07107)", "--prior", "sd=gamma(1,0.1)"]
 
 
-def against_r(data: Path, formula: str, peers: dict[str, tuple[str, int]]) -> None:
-    ours = fit(glmm(data, formula), 21)
+def against_r(data: Path, formula: str, samplers: dict[str, str]) -> None:
+    """Against glmer, and once against each of rstanarm's algorithms that is named."""
+    arguments = glmm(data, formula)
+    ours, glmer = fit(arguments, 21), peer("glmer", data, formula)
+    ours.seconds, glmer.seconds = in_turn(lambda: fit(arguments, 21).seconds,
+                                          lambda: peer("glmer", data, formula, 3).seconds, 5)
     reference = logistic_reference(data, ours)
     show("mlvb", ours, reference)
-    note("", f"effective size {ours.median_of('ess'):,.0f}, "
-             f"{megabytes(glmm(data, formula)):.0f} MB")
-    for name, (label, repeats) in peers.items():
-        show(label, peer(name, data, formula, repeats), reference, ours)
+    note("", f"effective size {ours.median_of('ess'):,.0f}, {megabytes(arguments):.0f} MB")
+    show("glmer, nAGQ = 25", glmer, reference, ours)
+    for name, label in samplers.items():
+        show(label, peer(name, data, formula), reference, ours)
 
 
 def sixcity() -> None:
     heading("Six City")
-    against_r(SIX_CITY, SIX_CITY_FORMULA, {"glmer": ("glmer, nAGQ = 25", 5)})
-
-
-def stan() -> None:
-    heading("Six City against rstanarm")
-    against_r(SIX_CITY, SIX_CITY_FORMULA, {"nuts": ("NUTS, 4 chains", 1),
-                                           "meanfield": ("ADVI, mean-field", 1),
-                                           "fullrank": ("ADVI, full-rank", 1)})
+    against_r(SIX_CITY, SIX_CITY_FORMULA,
+              {"nuts": "NUTS, 4 chains", "meanfield": "ADVI, mean-field"})
 
 
 def logistic() -> None:
-    for size in (5, 20, 50):
-        heading(f"Logistic, 2,000 rows in groups of {size}, 3 continuous covariates")
-        against_r(*logistic_data(2000 // size, size, 3), {"glmer": ("glmer, nAGQ = 25", 5)})
+    for size in (5, 7, 20, 50):
+        heading(f"Logistic, about 2,000 rows in groups of {size}, 3 continuous covariates")
+        against_r(*logistic_data(2000 // size, size, 3), {})
 
 
 def gandk() -> None:
@@ -68,15 +70,17 @@ def gandk() -> None:
                  f"simulations, and at most {most:,}")
     rate = math.exp(ours.median_of("log_evidence", "value")) * (2 * math.pi * 0.005) ** 2
     note("rejection", f"would need {1000 / rate:,.0f} simulations for 1,000 draws")
+    heading("g-and-k, one simulation of 1,000 values")
+    for way in ("order", "full"):
+        checked = json.loads(output_of([*MLVB, "check", *GANDK, "--set", f"simulate={way}",
+                                        "--json"]))
+        note(way, f"{checked['nanoseconds']:9,.0f} ns, and "
+                  f"{checked['nanoseconds_with_gradient']:,.0f} with its gradient")
 
 
 def vectors() -> None:
     heading("One inner sample of 4 rows, with its gradient and its random number; then Six City")
-    program = [str(BUILD / "tests/bench/bench_kernel"), str(BUILD / "lib/mlvb/plugins/glmm.so")]
-    costs: dict[str, float] = {}
-    for _ in range(15):  # the least of many, as other work on the machine only adds time
-        for isa, time in map(str.split, output_of([*program, str(SIX_CITY)]).splitlines()):
-            costs[isa] = min(costs.get(isa, math.inf), float(time))
+    costs = sample_nanoseconds(SIX_CITY, SIX_CITY_FORMULA, "gradient", 32)
     wholes = {isa: fit([*glmm(SIX_CITY, SIX_CITY_FORMULA), "--isa", isa], 11).seconds
               for isa in costs}
     for isa, cost in costs.items():
@@ -114,14 +118,25 @@ def scale() -> None:
     show("glmmTMB", peer("glmmTMB", data, formula), reference, ours)
 
 
+def reading() -> None:
+    heading("Reading a million rows of 5 columns, and starting glmm on them")
+    data, formula = logistic_data(200000, 5, 3)
+    began = time.perf_counter()
+    output_of([*MLVB, "info", *glmm(data, formula)])
+    note(f"{data.stat().st_size / 1e6:.0f} MB", f"{time.perf_counter() - began:9.3f} s")
+
+
 def wide() -> None:
     heading("Many parameters, default settings")
-    works = {"30 fixed effects": glmm(*logistic_data(200, 10, 29)),
+    works = {"50 fixed effects": glmm(*logistic_data(500, 10, 49)),
+             "200 fixed effects": glmm(*logistic_data(500, 10, 199)),
              "10, without gradients": [SHAPES, "--method", "mlmc", "--set", "p=10"]}
-    for name, arguments in works.items():
-        ours = fit(arguments, 5)
+    answers = {name: fit(arguments, 5) for name, arguments in works.items()}
+    for name, ours in answers.items():
         note(name, f"{ours.seconds:9.3f} s   {ours.median_of('cost', 'inner_samples'):,.0f} "
                    f"samples, effective size {ours.median_of('ess'):,.0f}")
+    ratio = answers["200 fixed effects"].seconds / answers["50 fixed effects"].seconds
+    note("200 against 50", f"{ratio:9.1f} times as long, on 5,000 logistic rows in groups of 10")
 
 
 def slow() -> None:
@@ -155,8 +170,8 @@ def cluster() -> None:
 
 
 PARTS = {part.__name__: part for part in
-         (sixcity, logistic, gandk, vectors, threads, scale, wide, slow, cluster, stan, states,
-          mixed, learned, program)}
+         (sixcity, logistic, gaussian, gandk, vectors, kernels, threads, scale, reading, wide,
+          slow, cluster, states, mixed, learned, program)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -1,42 +1,48 @@
-/* bench_kernel GLMM.so SIXCITY.csv: the nanoseconds that one inner sample of four rows takes, with
- * its gradient and its random number, under each instruction set. */
+/* bench_kernel GLMM.so DATA.csv FORMULA value|gradient|sweep SAMPLES: the nanoseconds that one
+ * inner sample of a group takes with its random number, under each instruction set, when each
+ * theta has so many. */
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
-#include "estimate/worker.h"
+#include "estimate/multilevel/design.h"
 #include "support/file.h"
 #include "support/machine.h"
+#include "support/memory.h"
 
-static double time_samples(const Model *model, Error *error) {
-    const double theta[] = {-3.1, -0.18, 0.4, 2.2};
-    const Request request = {1, theta, .key = 1};
+/* The least of many timings, as other work on the machine only adds time. */
+static double time_samples(const Model *model, const char *what, size_t samples, Error *error) {
+    const size_t p = model->space.count;
+    double *theta = NEW(double, 2 * LANES * p);
+    double values[LANES];
+    for (size_t i = 0; i < LANES * p; i++)
+        theta[i] = model->space.parameters[i % p].start;
+    Request request = {LANES, theta, .key = 1, .value = values,
+                       .gradient = strcmp(what, "gradient") == 0 ? theta + LANES * p : NULL};
+    const Design design = {SCHEME_PLAIN, POINTS_LATTICE, samples,
+                           .may_sweep = strcmp(what, "sweep") == 0};
     Pool *pool = pool_create(model, &(const Team){&single_process, 1});
     pool_adapt(pool, theta, error);
-    Worker *worker = worker_for(pool, 0);
-    worker_take_draws(worker, &request, (const uint32_t[LANES]){0}, LANES);
-    worker->call.want = WANT_GRADIENT;
-    worker->call.lanes.kind = POINTS_SOBOL;
-    worker->call.lanes.rows = MAX_ROWS;
     double least = INFINITY;
-    for (int repeat = 0; repeat < 30; repeat++) {
+    for (const double end = machine_seconds() + 0.1; machine_seconds() < end;) {
         const double began = machine_seconds();
-        for (size_t factor = 0; factor < model->made.factors; factor++) {
-            worker_take_factor(worker, factor);
-            sampler_run(worker->sampler, &worker->call, error);
-        }
+        design_estimate(pool, &design, &request, error);
         least = fmin(least, machine_seconds() - began);
     }
     pool_free(pool);
-    return 1e9 * least / (double)(model->made.factors * MLVB_MAX_BATCH);
+    free(theta);
+    return 1e9 * least / (double)(model->made.factors * samples * LANES);
 }
 
 int main(int argc, char **argv) {
+    if (argc != 6)
+        return 2;
     Error error = {0};
     Text bytes = {0};
     TextList notes = {0};
     ModelOptions options = {0};
-    text_list_add(&options.settings, "formula=resp ~ age + smoke + (1 | id)");
-    Plugin *plugin = argc == 3 ? plugin_load(argv[1], &error) : NULL;
+    text_list_add(&options.settings, "formula=%s", argv[3]);
+    Plugin *plugin = plugin_load(argv[1], &error);
     bool ok = plugin && file_read(argv[2], TABLE_MAX_BYTES, &bytes, &error);
     for (; ok && options.isa <= machine_isa(); options.isa++) {
         Model model = {0};
@@ -44,7 +50,8 @@ int main(int argc, char **argv) {
             table_parse(bytes.data, bytes.length, argv[2], &(TableOptions){0}, &notes, &error);
         ok = table && model_start(&model, plugin, &options, table, &error);
         if (ok)
-            printf("%s %.3f\n", isa_names[options.isa], time_samples(&model, &error));
+            printf("%s %.3f\n", isa_names[options.isa],
+                   time_samples(&model, argv[4], strtoul(argv[5], NULL, 10), &error));
         model_free(&model);
     }
     fputs(error.message, stderr);

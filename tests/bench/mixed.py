@@ -14,6 +14,12 @@ PRIORS = ("b=normal(0,2)", "b_Intercept=normal(0,5)", "sd=normal(0,2)")
 CHAINS, DRAWS = 2, 500
 
 
+def peer_seconds(data: str, call: str, fixed: str, stem: Path, repeats: int) -> float:
+    """It also saves the data: see mixed.R."""
+    script = Path(__file__).with_name("mixed.R")
+    return float(output_of(["Rscript", str(script), data, call, fixed, str(stem), str(repeats)]))
+
+
 @dataclass
 class Case:
     """A published table, as an expression of R's, and its model."""
@@ -42,10 +48,8 @@ class Case:
                 *(word for prior in priors for word in ("--prior", prior))]
 
     def peer_seconds(self) -> float:
-        """It also saves the data."""
-        return float(output_of(["Rscript", str(Path(__file__).with_name("mixed.R")), self.data,
-                                self.peer.format(self.formula), f"~ {self.fixed}", str(self.stem),
-                                str(self.repeats)]))
+        return peer_seconds(self.data, self.peer.format(self.formula), f"~ {self.fixed}", self.stem,
+                            self.repeats)
 
 
 CASES = (

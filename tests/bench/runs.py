@@ -7,7 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
@@ -50,6 +50,13 @@ def fit(arguments: Sequence[str], repeats: int = 1, program: Sequence[str] = MLV
     parameters = results[0]["parameters"]
     return Answer(statistics.median(times), [p["q50"] for p in parameters],
                   [p["sd"] for p in parameters], results)
+
+
+def in_turn(ours: Callable[[], float], theirs: Callable[[], float],
+            rounds: int) -> tuple[float, float]:
+    """The median seconds of each. Taking turns shows both the machine in the same states."""
+    times = [(theirs(), ours()) for _ in range(rounds)]
+    return statistics.median(t[1] for t in times), statistics.median(t[0] for t in times)
 
 
 def side_by_side(arguments: Sequence[str]) -> float:
