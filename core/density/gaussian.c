@@ -39,6 +39,11 @@ double gaussian_log_peak(const Gaussian *q) {
     return -0.5 * (double)q->p * log(2 * M_PI) - lower_log_determinant(q->cholesky, q->p);
 }
 
+double gaussian_regression(const Gaussian *q, size_t k, size_t j) {
+    const double *own = q->cholesky + j * q->p;
+    return dot(q->cholesky + k * q->p, own, j + 1) / dot(own, own, j + 1);
+}
+
 double gaussian_sd(const Gaussian *q, size_t j) {
     return sqrt(dot(q->cholesky + j * q->p, q->cholesky + j * q->p, j + 1));
 }

@@ -32,6 +32,8 @@ void gaussian_whiten(const Gaussian *q, const double *eta, double *z);
 /* The log density at the mean: elsewhere it is less by |z|^2 / 2. */
 double gaussian_log_peak(const Gaussian *q);
 double gaussian_sd(const Gaussian *q, size_t j);
+/* The coefficient of eta_k on eta_j. */
+double gaussian_regression(const Gaussian *q, size_t k, size_t j);
 /* The squared distance of eta from the mean, in standard deviations. */
 double gaussian_distance(const Gaussian *q, const double *eta);
 void gaussian_distances(const Gaussian *q, const double *eta, size_t count, double *distances);

@@ -50,6 +50,8 @@ static bool score_by_component(Run *run, const Mixture *mixture, const size_t *p
             if (picked[i] == k)
                 draws->log_likelihood[i] = values[i];
     }
+    /* A step that is taken again must find the estimator at the anchor, as it did at first. */
+    run->adapted = run->adapted && ok;
     free(skip);
     free(values);
     return ok;

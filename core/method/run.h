@@ -60,6 +60,7 @@ typedef enum {
     KEY_BLUR = 102,
     KEY_CORRECTION = 103,
     KEY_BOUNDS = 110,
+    KEY_SHELVES = 111,
     KEY_SCOUTS = 120,
     KEY_WIDENING = 150
 } KeyUse;

@@ -7,7 +7,7 @@
  */
 #include <mlvb/mlvb.h>
 
-typedef enum { NORMAL, UNEQUAL, FOUR, RING, FUNNEL, CURVE, GRID } Shape;
+typedef enum { NORMAL, UNEQUAL, FOUR, RING, FUNNEL, CURVE, GRID, SHELF, FLARE } Shape;
 
 typedef struct {
     Shape shape;
@@ -16,6 +16,12 @@ typedef struct {
 
 static double lump(const double *t, double weight, double x, double y, double sd) {
     return log(weight) + mlvb_normal_lpdf(t[0], x, sd) + mlvb_normal_lpdf(t[1], y, sd);
+}
+
+/* A long tail on one side, which the best Gaussian leaves out. */
+static double shelf(double x) {
+    return mlvb_log_add_exp(log(0.9) + mlvb_normal_lpdf(x, 0, 0.3),
+                            log(0.1) + mlvb_normal_lpdf(x, -1.2, 0.8));
 }
 
 static double log_shape(Shape shape, const double *t) {
@@ -32,6 +38,10 @@ static double log_shape(Shape shape, const double *t) {
         return mlvb_normal_lpdf(t[0], 0, 1.5) + mlvb_normal_lpdf(t[1], 0, exp(t[0] / 2));
     case CURVE:
         return mlvb_normal_lpdf(t[0], 0, 1) + mlvb_normal_lpdf(t[1], t[0] * t[0], 0.3);
+    case SHELF:
+        return shelf(t[0]) + mlvb_normal_lpdf(t[1], 0, 1);
+    case FLARE: /* it spreads out in the tail, so that its density there is low */
+        return shelf(t[0]) + mlvb_normal_lpdf(t[1], 0, 0.2 + log1p(exp(-4 * (t[0] + 0.8))));
     case GRID: /* hundreds of modes, and not normalised */
         return lump(t, 1, 0, 0, 3) + 10 * (cos(6 * t[0]) + cos(6 * t[1]));
     default:
@@ -62,8 +72,8 @@ static void slopes(const mlvb_batch *batch, double *theta_bar) {
 }
 
 static int create(mlvb_setup *setup, mlvb_model *model) {
-    static const char *const shapes[] = {"normal", "unequal", "four", "ring",
-                                         "funnel", "curve",   "grid"};
+    static const char *const shapes[] = {"normal", "unequal", "four",  "ring", "funnel",
+                                         "curve",  "grid",    "shelf", "flare"};
     State *state = model->state = mlvb_allocate(setup, sizeof *state);
     if (!state)
         return 1;
@@ -85,7 +95,7 @@ static int create(mlvb_setup *setup, mlvb_model *model) {
 
 static const mlvb_setting settings[] = {
     {sizeof(mlvb_setting), "shape", "", "normal", MLVB_SETTING_CHOICE,
-     "normal|unequal|four|ring|funnel|curve|grid", 0, 0},
+     "normal|unequal|four|ring|funnel|curve|grid|shelf|flare", 0, 0},
     {sizeof(mlvb_setting), "p", "", "2", MLVB_SETTING_INTEGER, NULL, 2, MOST},
     {sizeof(mlvb_setting), "nanoseconds", "", "0", MLVB_SETTING_NUMBER, NULL, 0, 0},
     {sizeof(mlvb_setting), "promises", "", "0", MLVB_SETTING_INTEGER, NULL, 0, 3},

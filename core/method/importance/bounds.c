@@ -23,20 +23,17 @@ static const double LEAST_DENSITY = 1e-3;
  * and its weight. */
 static const double TAIL_SHARE = 0.25, TAIL_SD = 1, TAIL_WEIGHT = 0.15;
 
-static bool is_candidate(const Parameter *parameter, double log_sd) {
-    const bool one_bound = isinf(parameter->lower) != isinf(parameter->upper);
+bool bounds_is_near(const Model *model, const Gaussian *q, size_t j) {
+    const Parameter *parameter = &model->space.parameters[j];
+    const bool one_bound = isfinite(parameter->lower) != isfinite(parameter->upper);
+    const double log_sd = gaussian_sd(q, j);
     return one_bound && !parameter->integer && log_sd > LEAST_LOG_SD && log_sd < TAIL_SD;
-}
-
-/* The coefficient of eta_k on eta_j. */
-static double regression(const Gaussian *q, size_t k, size_t j) {
-    const double *own = q->cholesky + j * q->p;
-    return dot(q->cholesky + k * q->p, own, q->p) / dot(own, own, q->p);
 }
 
 static void place_near_bound(const Gaussian *q, size_t j, double share, double *eta) {
     for (size_t k = 0; k < q->p; k++)
-        eta[k] = q->mean[k] + (k == j ? log(share) : FOLLOWED_CHANGE * regression(q, k, j));
+        eta[k] =
+            q->mean[k] + (k == j ? log(share) : FOLLOWED_CHANGE * gaussian_regression(q, k, j));
 }
 
 /* In the tail, the others keep their covariance given eta_j, and no longer depend on it. */
@@ -46,7 +43,8 @@ static void add_tail(const Gaussian *q, size_t j, Mixture *proposal) {
     place_near_bound(q, j, TAIL_SHARE, tail.mean);
     for (size_t k = 0; k < p; k++)
         if (k != j)
-            add_scaled(tail.cholesky + k * p, -regression(q, k, j), q->cholesky + j * p, p);
+            add_scaled(tail.cholesky + k * p, -gaussian_regression(q, k, j), q->cholesky + j * p,
+                       p);
     scale_by(tail.cholesky + j * p, TAIL_SD / gaussian_sd(q, j), p);
     if (matrix_triangulate(tail.cholesky, p))
         mixture_add(proposal, TAIL_WEIGHT, &tail);
@@ -72,7 +70,7 @@ bool bounds_guard(Run *run, size_t most, Mixture *proposal, Error *error) {
     size_t candidates[MAX_PARAMETERS];
     size_t count = 0;
     for (size_t j = 0; j < q->p; j++)
-        if (is_candidate(&run->model->space.parameters[j], gaussian_sd(q, j)))
+        if (bounds_is_near(run->model, q, j))
             candidates[count++] = j;
     if (count == 0)
         return true;

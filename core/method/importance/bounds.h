@@ -6,6 +6,9 @@
 #include "density/mixture.h"
 #include "method/run.h"
 
-/* Probes near the bound of each parameter that has just one. Gives a proposal of one component a
+/* Whether parameter j has just one bound, at eta_j = -infinity, and q may miss a tail there. */
+bool bounds_is_near(const Model *model, const Gaussian *q, size_t j);
+
+/* Probes near each such bound. Gives a proposal of one component a
  * further one for each tail that it would miss, up to `most` in all. */
 bool bounds_guard(Run *run, size_t most, Mixture *proposal, Error *error);

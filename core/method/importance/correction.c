@@ -1,8 +1,10 @@
 #include "method/importance/correction.h"
 
 #include "method/importance/bounds.h"
+#include "method/importance/edges.h"
 #include "method/importance/pareto.h"
 #include "method/importance/proposal.h"
+#include "method/importance/shelves.h"
 #include "method/precision.h"
 #include "result/pareto_limit.h"
 #include "support/matrix.h"
@@ -21,6 +23,11 @@ enum { LEAST_TRUSTED_SIZE = 300 };
 static const double GOOD_EFFICIENCY = 0.5;
 /* One that keeps less than this may have the wrong shape, even if the estimates are noisy. */
 static const double POOR_EFFICIENCY = 0.3;
+/* A t around the posterior gives a sample's edges less than their share of the weight. At twice
+ * their share, a 5% quantile rests on too few draws for the precision that the effective size
+ * claims. Unless one t fits the posterior well, less is suspect, since the largest weights may be
+ * still unseen. */
+static const double MOST_PLAIN_OVERLOAD = 2, MOST_OVERLOAD = 1.5;
 /* A sample that should be complete, and has this share of the effective size, has met weights that
  * the pilot missed. */
 static const double STALLED_SHARE = 0.5;
@@ -150,17 +157,33 @@ static size_t most_refits(const Review *review) {
     return review->how.most_components > 1 ? MOST_REFITS : 1;
 }
 
+static double efficiency_of(const Correction *correction) {
+    return correction->effective_size / (double)correction->sample.count;
+}
+
+/* Whether a whole sample shows the posterior going on where the proposal ends. Only a mixture can
+ * be given the tail that it lacks. */
+static bool falls_short(const Review *review) {
+    if (review->exhausted || review->how.most_components == 1)
+        return false;
+    const Correction *correction = review->correction;
+    const bool efficient = efficiency_of(correction) > GOOD_EFFICIENCY;
+    const bool plain = correction->proposal.count == 1 && efficient;
+    return edges_overload(&correction->sample, review->weights) >
+           (plain ? MOST_PLAIN_OVERLOAD : MOST_OVERLOAD);
+}
+
 /* The first draws show whether the proposal will do. If so they are kept. A lone t is moved before
  * it is split, since the variational fit is often only too narrow. A mixture is refitted until it
  * stays put, as its first draws seldom show what lies beyond its ends. */
-static void review_proposal(const Review *review) {
+static void review_proposal(const Review *review, bool is_short) {
     Correction *correction = review->correction;
-    const double efficiency = correction->effective_size / (double)correction->sample.count;
-    const bool heavy = pareto_smooth(review->weights, correction->sample.count) > PARETO_HEAVY;
+    const double efficiency = efficiency_of(correction);
+    const bool heavy =
+        pareto_smooth(review->weights, correction->sample.count) > PARETO_HEAVY || is_short;
     correction->expected_efficiency = efficiency;
     const bool mixture = correction->proposal.count > 1;
-    const bool efficient = correction->guarded ? efficiency > POOR_EFFICIENCY
-                                               : efficiency > GOOD_EFFICIENCY && !mixture;
+    const bool efficient = efficiency > GOOD_EFFICIENCY && (correction->guarded || !mixture);
     const bool enough = run_precision(review->run)->refits_sparingly && !mixture &&
                         correction->effective_size >= goal_size(correction, review->run);
     const bool good = (efficient || enough) && !heavy;
@@ -236,9 +259,10 @@ static Corrected review_sample(Correction *correction, Run *run, Correcting how)
     const bool was_settled = correction->settled;
     const bool pilot_is_over = size >= pilot_size(correction, run) || review.exhausted ||
                                (double)correction->sample.count >= 20 * pilot_size(correction, run);
-    if (!was_settled && pilot_is_over)
-        review_proposal(&review);
     const bool complete = size >= goal_size(correction, run) || review.exhausted;
+    const bool is_short = complete && falls_short(&review);
+    if (is_short || (!was_settled && pilot_is_over))
+        review_proposal(&review, is_short);
     const double expected = correction->expected_efficiency * (double)correction->sample.count;
     const bool stalls = expected > goal_size(correction, run) && size < STALLED_SHARE * expected;
     Corrected outcome = CORRECTION_CONTINUES;
@@ -273,6 +297,18 @@ static bool needs_guard(const Correction *correction, const Run *run, Correcting
            !model_is_simulator(run->model);
 }
 
+/* A bound's tail has a known form, so its component will often do as it is. A shelf's is only a
+ * guess, which must be refitted. */
+static bool guard(Run *run, size_t most, Mixture *proposal, bool *for_bounds_alone, Error *error) {
+    if (!bounds_guard(run, most, proposal, error))
+        return false;
+    const size_t count = proposal->count;
+    if (!shelves_guard(run, most, proposal, error))
+        return false;
+    *for_bounds_alone = count > 1 && proposal->count == count;
+    return true;
+}
+
 bool correction_step(Correction *correction, Run *run, Correcting how, Corrected *outcome,
                      Error *error) {
     const bool guarding = needs_guard(correction, run, how);
@@ -280,11 +316,12 @@ bool correction_step(Correction *correction, Run *run, Correcting how, Corrected
     const MixtureSeries series = {guarding ? &guarded : &correction->proposal, correction->key,
                                   correction->sample.count};
     Draws draws = {0};
+    bool for_bounds_alone = false;
     const bool ok =
-        (!guarding || bounds_guard(run, how.most_components, &guarded, error)) &&
+        (!guarding || guard(run, how.most_components, &guarded, &for_bounds_alone, error)) &&
         series_sample(run, series, next_count(correction, run), FOR_WEIGHTS, &draws, error);
     if (ok && guarding) {
-        correction->guarded = guarded.count > 1;
+        correction->guarded = for_bounds_alone;
         mixture_replace(&correction->proposal, &guarded);
     }
     mixture_free(&guarded);

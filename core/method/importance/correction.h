@@ -1,8 +1,9 @@
 /* The importance correction. The variational family is not the posterior, so draws from a mixture
  * of Student t around it are weighted by the prior and an unbiased estimate of the likelihood.
  *
- * A pilot sample shows whether that proposal will do. If not it is refitted, and given more
- * components while they pay. A whole sample whose weights have heavy tails is drawn again. */
+ * Probes first look for tails that the family leaves out. A pilot sample then shows whether that
+ * proposal will do. If not it is refitted, and given more components while they pay. A whole sample
+ * whose weights have heavy tails is drawn again. */
 #pragma once
 
 #include "method/importance/posterior.h"
