@@ -4,20 +4,14 @@
 
 #include "support/memory.h"
 
-MLVB_VECTOR_DECLARE(const ExpectationPass, expectation_pass);
-
-static void put_draw(Expectation *expectation, size_t place, const double *eta, size_t p) {
-    double *to = expectation->eta + (place - place % EXPECTATION_BLOCK) * p;
-    for (size_t j = 0; j < p; j++)
-        to[j * EXPECTATION_BLOCK + place % EXPECTATION_BLOCK] = eta[j];
-}
+MLVB_VECTOR_DECLARE(const ExpectationKernels, expectation_kernels);
 
 Expectation expectation_create(const WeightedDraws *draws, size_t p) {
     const size_t room = round_up(draws->count, EXPECTATION_BLOCK);
     Expectation expectation = {.count = draws->count,
                                .eta = NEW(double, room *p),
                                .weights = NEW(double, room),
-                               .pass = *MLVB_VECTOR_PICK(expectation_pass, draws->isa)};
+                               .isa = draws->isa};
     const double *last = NULL;
     size_t placed = 0;
     for (size_t i = 0; i < draws->count; i++) {
@@ -25,10 +19,10 @@ Expectation expectation_create(const WeightedDraws *draws, size_t p) {
             continue;
         last = draws->eta + i * p;
         expectation.weights[placed] = draws->weights[i];
-        put_draw(&expectation, placed++, last, p);
+        expectation_put(expectation.eta, placed++, last, p);
     }
     while (last && placed % EXPECTATION_BLOCK)
-        put_draw(&expectation, placed++, last, p);
+        expectation_put(expectation.eta, placed++, last, p);
     expectation.blocks = placed / EXPECTATION_BLOCK;
     return expectation;
 }
@@ -48,5 +42,11 @@ double expectation_run(Expectation *expectation, const Mixture *mixture, Summing
             share->first = NEW(double, gaussian_doubles(p));
         share->second = share->first + p;
     }
-    return expectation->pass(expectation, mixture, summing);
+    return MLVB_VECTOR_PICK(expectation_kernels, expectation->isa)
+        ->pass(expectation, mixture, summing);
+}
+
+void expectation_log_density(const Mixture *mixture, int32_t isa, const double *eta, size_t count,
+                             double *log_density) {
+    MLVB_VECTOR_PICK(expectation_kernels, isa)->log_density(mixture, eta, count, log_density);
 }

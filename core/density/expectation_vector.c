@@ -1,4 +1,5 @@
 #include <mlvb/vector.h>
+#include <string.h>
 
 #include "density/expectation.h"
 #include "support/memory.h"
@@ -43,23 +44,31 @@ static void whiten(Part *part, const double *eta) {
     }
 }
 
-/* Deals one vector of draws' weights to the components, and returns their weighted log density. */
-static mlvb_vec deal(Part *parts, size_t count, size_t v, mlvb_vec weight) {
+/* The parts' shares of one vector of draws go from log densities to densities, over the largest.
+ * Returns the log of their sum, and sets their sum as it now stands. */
+static inline mlvb_vec add_densities(Part *parts, size_t count, size_t v, mlvb_vec *total) {
     mlvb_vec top = mlvb_vec_all(-INFINITY);
-    mlvb_vec total = mlvb_vec_all(0);
-    for (Part *part = parts; part < parts + count; part++) {
-        part->share.at[v] = part->log_peak - 0.5 * part->distance.at[v];
+    for (Part *part = parts; part < parts + count; part++)
         top = mlvb_vec_max(top, part->share.at[v]);
-    }
+    *total = mlvb_vec_all(0);
     for (Part *part = parts; part < parts + count; part++) {
         const mlvb_vec depth = mlvb_vec_max(part->share.at[v] - top, mlvb_vec_all(-300));
-        total += part->share.at[v] = mlvb_vec_exp_unchecked(depth);
+        *total += part->share.at[v] = mlvb_vec_exp_unchecked(depth);
     }
+    return top + mlvb_vec_log_unchecked(*total);
+}
+
+/* Deals one vector of draws' weights to the components, and returns their weighted log density. */
+static mlvb_vec deal(Part *parts, size_t count, size_t v, mlvb_vec weight) {
+    for (Part *part = parts; part < parts + count; part++)
+        part->share.at[v] = part->log_peak - 0.5 * part->distance.at[v];
+    mlvb_vec total;
+    const mlvb_vec log_density = add_densities(parts, count, v, &total);
     const mlvb_vec scale = weight / total;
     for (Part *part = parts; part < parts + count; part++)
         part->share.at[v] = mlvb_vec_if_less(LEAST_RESPONSIBILITY * total, part->share.at[v],
                                              scale * part->share.at[v], mlvb_vec_all(0));
-    return weight * (top + mlvb_vec_log_unchecked(total));
+    return weight * log_density;
 }
 
 static void add_sums(Part *part, Summing summing) {
@@ -130,4 +139,42 @@ static double pass(Expectation *expectation, const Mixture *mixture, Summing sum
     return mlvb_vec_sum(score);
 }
 
-const ExpectationPass MLVB_VECTOR_NAME(expectation_pass) = pass;
+/* Of a Student t with nu degrees of freedom in p dimensions, or for nu = 0 of a Gaussian. */
+static mlvb_vec log_kernel(mlvb_vec distance, double nu, double p) {
+    return nu > 0 ? -(nu + p) / 2 * mlvb_vec_log_unchecked(1 + distance * (1 / nu))
+                  : -0.5 * distance;
+}
+
+static void log_densities(const Mixture *mixture, const double *eta, size_t count,
+                          double *log_density) {
+    const size_t p = mixture_dimension(mixture);
+    const size_t nu = mixture->degrees_of_freedom;
+    const double excess = nu ? student_peak_excess(p, nu) : 0;
+    Part parts[MOST_COMPONENTS];
+    Row *z = NEW(Row, 2 * p);
+    double *block = (double *)(z + p);
+    for (size_t k = 0; k < mixture->count; k++) {
+        parts[k].q = &mixture->components[k];
+        parts[k].log_peak = log(mixture->weights[k]) + gaussian_log_peak(parts[k].q) + excess;
+        parts[k].z = z;
+    }
+    for (size_t first = 0; first < count; first += EXPECTATION_BLOCK) {
+        const size_t some = min_size(EXPECTATION_BLOCK, count - first);
+        for (size_t i = 0; i < some; i++)
+            expectation_put(block, i, eta + (first + i) * p, p);
+        for (Part *part = parts; part < parts + mixture->count; part++) {
+            whiten(part, block);
+            EACH_VECTOR(v) {
+                part->share.at[v] =
+                    part->log_peak + log_kernel(part->distance.at[v], (double)nu, (double)p);
+            }
+        }
+        Row sums;
+        mlvb_vec total;
+        EACH_VECTOR(v) { sums.at[v] = add_densities(parts, mixture->count, v, &total); }
+        memcpy(log_density + first, &sums, some * sizeof *log_density);
+    }
+    free(z);
+}
+
+const ExpectationKernels MLVB_VECTOR_NAME(expectation_kernels) = {pass, log_densities};

@@ -74,19 +74,25 @@ size_t mixture_pick(const Mixture *mixture, double first_normal) {
     return k;
 }
 
+void mixture_place(const Mixture *mixture, const double *normals, size_t count, double *eta) {
+    const size_t picks = mixture->count > 1;
+    for (size_t i = 0; i < count; i++) {
+        const double *row = normals + i * mixture_normals(mixture);
+        const Student picked = {mixture->components[picks ? mixture_pick(mixture, row[0]) : 0],
+                                mixture->degrees_of_freedom};
+        student_place(&picked, row + picks, eta + i * picked.shape.p);
+    }
+}
+
 void mixture_draw(const Mixture *mixture, const double *normals, size_t count, double *eta,
                   double *log_density) {
-    Student view;
     if (mixture->count == 1) {
+        Student view;
         const Density only = component_density(mixture, 0, &view);
         only.type->draw(only.self, normals, count, eta, log_density);
         return;
     }
-    for (size_t i = 0; i < count; i++) {
-        const double *row = normals + i * mixture_normals(mixture);
-        component_density(mixture, mixture_pick(mixture, row[0]), &view);
-        student_place(&view, row + 1, eta + i * view.shape.p);
-    }
+    mixture_place(mixture, normals, count, eta);
     mixture_log_density(mixture, eta, count, log_density);
 }
 

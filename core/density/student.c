@@ -5,10 +5,14 @@
 #include "support/matrix.h"
 #include "support/memory.h"
 
+double student_peak_excess(size_t dimension, size_t degrees_of_freedom) {
+    const double p = (double)dimension;
+    const double nu = (double)degrees_of_freedom;
+    return gsl_sf_lngamma((nu + p) / 2) - gsl_sf_lngamma(nu / 2) - p / 2 * log(nu / 2);
+}
+
 static double log_peak(const Student *student) {
-    const double p = (double)student->shape.p;
-    const double nu = (double)student->degrees_of_freedom;
-    return gsl_sf_lngamma((nu + p) / 2) - gsl_sf_lngamma(nu / 2) - p / 2 * log(nu / 2) +
+    return student_peak_excess(student->shape.p, student->degrees_of_freedom) +
            gaussian_log_peak(&student->shape);
 }
 

@@ -15,4 +15,7 @@ typedef struct {
 /* Makes one draw, and returns its squared distance. With no degrees of freedom it is Gaussian. */
 double student_place(const Student *student, const double *normals, double *eta);
 
+/* The log density at the centre, less that of the Gaussian of the same shape. */
+double student_peak_excess(size_t dimension, size_t degrees_of_freedom);
+
 Density student_density(Student *student);

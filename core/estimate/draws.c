@@ -7,22 +7,28 @@
 #include "support/memory.h"
 #include "support/statistics.h"
 
-Draws draws_create(size_t count, size_t p) {
-    double *block = NEW(double, count *(4 * p + 3));
-    double *columns = block + 4 * count * p;
+Draws draws_create_for_weights(size_t count, size_t p) {
+    double *block = NEW(double, count *(2 * p + 3));
+    double *columns = block + 2 * count * p;
     return (Draws){.count = count,
                    .p = p,
-                   .z = block,
-                   .eta = block + count * p,
-                   .theta = block + 2 * count * p,
-                   .gradient = block + 3 * count * p,
+                   .eta = block,
+                   .theta = block + count * p,
                    .log_proposal = columns,
                    .log_prior = columns + count,
                    .log_likelihood = columns + 2 * count,
                    .outside = NEW(bool, count)};
 }
 
+Draws draws_create(size_t count, size_t p) {
+    Draws draws = draws_create_for_weights(count, p);
+    draws.z = NEW(double, 2 * count * p);
+    draws.gradient = draws.z + count * p;
+    return draws;
+}
+
 void draws_free(Draws *draws) {
+    free(draws->eta);
     free(draws->z);
     free(draws->outside);
 }

@@ -20,6 +20,8 @@ typedef struct {
 } Draws;
 
 Draws draws_create(size_t count, size_t p);
+/* With no room for z or gradients, in half the memory. */
+Draws draws_create_for_weights(size_t count, size_t p);
 void draws_free(Draws *draws);
 
 /* Ways to fill z with standard normals. */

@@ -1,5 +1,6 @@
 #include "method/mixture_draws.h"
 
+#include "density/expectation.h"
 #include "support/memory.h"
 
 typedef struct {
@@ -16,8 +17,14 @@ static void draw_some(void *context, size_t from, size_t to) {
     const PointRows source = {work->run->settings.outer, work->series.key, SEQUENCES, width, 0};
     double *normals = NEW(double, (to - from) * width);
     points_rows(&work->run->outer, &source, work->series.first + from, to - from, normals);
-    mixture_draw(mixture, normals, to - from, work->draws->eta + from * work->draws->p,
-                 work->draws->log_proposal + from);
+    double *eta = work->draws->eta + from * work->draws->p;
+    double *log_density = work->draws->log_proposal + from;
+    if (mixture->count == 1) { /* whose density comes with the draw */
+        mixture_draw(mixture, normals, to - from, eta, log_density);
+    } else {
+        mixture_place(mixture, normals, to - from, eta);
+        expectation_log_density(mixture, work->run->model->isa, eta, to - from, log_density);
+    }
     for (size_t i = from; work->picked && i < to; i++)
         work->picked[i] = mixture_pick(mixture, normals[(i - from) * width]);
     free(normals);
@@ -62,7 +69,7 @@ bool series_sample(Run *run, MixtureSeries series, size_t count, Purpose purpose
     const Mixture *mixture = series.mixture;
     const bool by_component = mixture->count > 1 && !run->estimator->promises.same_everywhere;
     size_t *picked = by_component ? NEW(size_t, count) : NULL;
-    *draws = draws_create(count, mixture_dimension(mixture));
+    *draws = draws_create_for_weights(count, mixture_dimension(mixture));
     run->draws_in_step += count;
     series_draw(run, series, draws, picked);
     bool ok = draws_constrain(draws, run->pool, error);

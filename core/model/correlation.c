@@ -98,13 +98,21 @@ double lkj_beta_shape(size_t q, double shape, size_t entry) {
 }
 
 /* det(r)^(shape - 1), where det r = prod (1 - z^2) */
-double lkj_log_density(size_t q, double shape, const double *y, double *y_bar) {
+double lkj_log_kernel(size_t q, double shape, const double *y, double *y_bar) {
+    double sum = 0;
+    for (size_t e = 0; shape != 1 && e < correlation_count(q); e++) {
+        sum += (shape - 1) * log_complement(y[e]);
+        if (y_bar)
+            y_bar[e] -= (shape - 1) * partial(y[e]);
+    }
+    return sum;
+}
+
+double lkj_log_integral(size_t q, double shape) {
     double sum = 0;
     for (size_t e = 0; e < correlation_count(q); e++) {
         const double b = lkj_beta_shape(q, shape, e);
-        sum += (shape - 1) * log_complement(y[e]) - (2 * b - 1) * M_LN2 - gsl_sf_lnbeta(b, b);
-        if (y_bar)
-            y_bar[e] -= (shape - 1) * partial(y[e]);
+        sum += (2 * b - 1) * M_LN2 + gsl_sf_lnbeta(b, b);
     }
     return sum;
 }

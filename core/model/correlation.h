@@ -13,7 +13,9 @@ double correlation_log_jacobian(size_t q, const double *y);
 /* y_bar = (d r / d y)' r_bar, plus the gradient of the log Jacobian. */
 void correlation_pull_back(size_t q, const double *y, const double *r_bar, double *y_bar);
 
-/* The LKJ density of r, with its constant. It adds its gradient to y_bar unless that is NULL. */
-double lkj_log_density(size_t q, double shape, const double *y, double *y_bar);
+/* The LKJ density of r is its kernel over the kernel's integral. The first adds its gradient to
+ * y_bar unless that is NULL. */
+double lkj_log_kernel(size_t q, double shape, const double *y, double *y_bar);
+double lkj_log_integral(size_t q, double shape);
 /* Under LKJ the partial correlations are independent: (z + 1) / 2 is beta(b, b), with this b. */
 double lkj_beta_shape(size_t q, double shape, size_t entry);

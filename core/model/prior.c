@@ -70,8 +70,8 @@ static double lkj_terms(const Space *space, const double *eta, double *eta_bar) 
         const size_t q = parameter->correlation_order;
         if (!q)
             continue;
-        sum += lkj_log_density(q, parameter->prior.arguments[0], eta + j,
-                               eta_bar ? eta_bar + j : NULL);
+        sum +=
+            lkj_log_kernel(q, parameter->prior.arguments[0], eta + j, eta_bar ? eta_bar + j : NULL);
         j += correlation_count(q) - 1;
     }
     return sum;
@@ -82,7 +82,8 @@ static bool has_own_density(const Parameter *parameter) {
 }
 
 double prior_log_density(const Space *space, const double *eta, const double *theta) {
-    double sum = space_log_jacobian(space, eta) + lkj_terms(space, eta, NULL) - space->log_ordered;
+    double sum = space_log_jacobian(space, eta) + lkj_terms(space, eta, NULL) - space->log_lkj -
+                 space->log_ordered;
     for (size_t j = 0; j < space->count; j++)
         if (has_own_density(&space->parameters[j]))
             sum += distribution_log_density(&space->parameters[j].prior, theta[j]);

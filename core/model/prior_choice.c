@@ -128,7 +128,9 @@ static bool assign_one(const Space *space, Parameter *parameter, const TextList 
     return false;
 }
 
-static bool check_correlations(const Space *space, Error *error) {
+/* Checks the matrices and their priors, and sets space->log_lkj. */
+static bool normalise_correlations(Space *space, Error *error) {
+    space->log_lkj = 0;
     for (size_t j = 0; j < space->count; j++) {
         const Parameter *first = &space->parameters[j];
         const size_t q = first->correlation_order;
@@ -144,6 +146,7 @@ static bool check_correlations(const Space *space, Error *error) {
                             "it for their class, as in --prior 'cor=lkj(2)'.",
                             first->name, first[e].name);
         }
+        space->log_lkj += q ? lkj_log_integral(q, first->prior.arguments[0]) : 0;
     }
     return true;
 }
@@ -175,5 +178,5 @@ bool prior_assign(Space *space, const TextList *texts, const Plugin *plugin, con
                     taken, left);
     space->joint = left ? &plugin->slots : NULL;
     space->state = state;
-    return check_correlations(space, error) && ordered_normalise(space, error);
+    return normalise_correlations(space, error) && ordered_normalise(space, error);
 }

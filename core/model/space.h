@@ -39,6 +39,7 @@ typedef struct {
     /* Set if some parameters are left to the plugin's log_prior. */
     const mlvb_plugin *joint;
     const void *state;
+    double log_lkj;     /* the integral of the LKJ priors' kernels */
     double log_ordered; /* the chance that independent draws from the priors are in order */
 } Space;
 

@@ -77,6 +77,38 @@ size_t *sorting_order(const double *values, size_t n) {
     return order;
 }
 
+/* A bound from evenly spaced values leaves about twice `count` to sort, and nearly always enough.
+ */
+size_t *order_of_largest(const double *values, size_t n, size_t count) {
+    enum { SPACED = 256, MARGIN = 8 };
+    double spaced[SPACED];
+    for (size_t i = 0; i < SPACED; i++)
+        spaced[i] = values[i * n / SPACED];
+    const size_t above = min_size(2 * count * SPACED / n + MARGIN, SPACED - 1);
+    double bound = gsl_stats_select(spaced, 1, SPACED, SPACED - 1 - above);
+    size_t kept = 0;
+    for (size_t i = 0; i < n; i++)
+        kept += values[i] >= bound;
+    if (kept < count) {
+        bound = -INFINITY;
+        kept = n;
+    }
+    size_t *places = NEW(size_t, kept);
+    double *large = NEW(double, kept);
+    for (size_t i = 0, k = 0; i < n; i++) {
+        if (values[i] >= bound) {
+            places[k] = i;
+            large[k++] = values[i];
+        }
+    }
+    size_t *order = sorting_order(large, kept);
+    for (size_t i = 0; i < count; i++)
+        order[i] = places[order[kept - count + i]];
+    free(places);
+    free(large);
+    return order;
+}
+
 double normalise_weights(const double *log_weights, size_t n, double *weights) {
     double top = -INFINITY;
     for (size_t i = 0; i < n; i++)

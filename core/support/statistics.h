@@ -39,6 +39,8 @@ double robust_spread(double *values, size_t n, double *median);
 
 /* The indices that sort fewer than 2^32 values, none NaN; ties keep their order. Free them. */
 size_t *sorting_order(const double *values, size_t n);
+/* The last `count` of that order, sooner. No value may be NaN. */
+size_t *order_of_largest(const double *values, size_t n, size_t count);
 
 /* Turns log weights into weights that add up to 1, and returns the log of their former sum. If
  * all are -INFINITY, so is the result, and the weights are 0. The arrays may be the same. */

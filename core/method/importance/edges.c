@@ -1,6 +1,6 @@
 #include "method/importance/edges.h"
 
-#include <gsl/gsl_statistics_double.h>
+#include <gsl/gsl_sort_double.h>
 #include <math.h>
 
 #include "support/memory.h"
@@ -11,13 +11,13 @@ static const double EDGE_SHARE = 0.02;
 enum { PLACING_DRAWS = 2048 };
 
 static double edge_weight(const Rows *sample, const double *weights, size_t column) {
-    double first[PLACING_DRAWS];
     const size_t count = min_size(sample->count, PLACING_DRAWS);
     const size_t outside = (size_t)(EDGE_SHARE * (double)count);
-    for (size_t i = 0; i < count; i++)
-        first[i] = rows_at(sample, i)[column];
-    const double low = gsl_stats_select(first, 1, count, outside);
-    const double high = gsl_stats_select(first, 1, count, count - 1 - outside);
+    double outermost[PLACING_DRAWS];
+    gsl_sort_smallest(outermost, outside + 1, sample->values + column, sample->width, count);
+    const double low = outermost[outside];
+    gsl_sort_largest(outermost, outside + 1, sample->values + column, sample->width, count);
+    const double high = outermost[outside];
     double below = 0;
     double above = 0;
     for (size_t i = 0; i < sample->count; i++) {

@@ -10,12 +10,19 @@ typedef struct {
     double shape, scale;
 } Pareto;
 
-/* The shape that is likeliest for a given b = -shape / scale. */
+/* The shape that is likeliest for a given b = -shape / scale: the mean of log(1 - b excess). The
+ * factors are below 1e202, so a product within these limits can take one more. */
 static double profile_shape(const double *excess, size_t n, double b) {
     double sum = 0;
-    for (size_t i = 0; i < n; i++)
-        sum += log1p(-b * excess[i]);
-    return sum / (double)n;
+    double product = 1;
+    for (size_t i = 0; i < n; i++) {
+        product *= 1 - b * excess[i];
+        if (product < 1e-100 || product > 1e100) {
+            sum += log(product);
+            product = 1;
+        }
+    }
+    return (sum + log(product)) / (double)n;
 }
 
 /* Zhang and Stephens's posterior mean of b over a grid, for sorted excesses. */
@@ -42,10 +49,10 @@ double pareto_smooth(double *weights, size_t n) {
     const size_t tail = (size_t)ceil(fmin((double)n / 5, 3 * sqrt((double)n)));
     if (tail < 5)
         return NAN;
-    size_t *order = sorting_order(weights, n);
-    const size_t *largest = order + n - tail;
-    const double cutoff = weights[order[n - tail - 1]];
-    const double top = weights[order[n - 1]];
+    size_t *order = order_of_largest(weights, n, tail + 1);
+    const size_t *largest = order + 1;
+    const double cutoff = weights[order[0]];
+    const double top = weights[order[tail]];
     double *excess = NEW(double, tail);
     for (size_t i = 0; i < tail; i++)
         excess[i] = weights[largest[i]] - cutoff;

@@ -20,7 +20,7 @@ static const double TEMPERING = 0.55;
 
 Evidence evidence_for_one(const Run *run, MixtureSeries series, const double *weights, size_t count,
                           double effective_size) {
-    Draws draws = draws_create(count, mixture_dimension(series.mixture));
+    Draws draws = draws_create_for_weights(count, mixture_dimension(series.mixture));
     series_draw(run, series, &draws, NULL);
     Evidence evidence = {.eta = clone_doubles(draws.eta, count * draws.p),
                          .weights = clone_doubles(weights, count),
@@ -64,7 +64,7 @@ static void thin(Evidence *evidence, size_t count, const Model *model) {
 Evidence evidence_for_mixture(const Run *run, MixtureSeries series, const Rows *sample) {
     const size_t p = mixture_dimension(series.mixture);
     const double power = 1 - TEMPERING / sqrt((double)p);
-    Draws draws = draws_create(sample->count, p);
+    Draws draws = draws_create_for_weights(sample->count, p);
     series_draw(run, series, &draws, NULL);
     Evidence evidence = {.eta = clone_doubles(draws.eta, sample->count * p),
                          .weights = NEW(double, sample->count)};
