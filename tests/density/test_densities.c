@@ -1,6 +1,7 @@
 /* What every Density must do. A new one needs a line in `make`. */
 #include "common/rig.h"
 #include "common/suite.h"
+#include "density/expectation.h"
 #include "density/ridge.h"
 #include "sampling/random.h"
 #include "support/machine.h"
@@ -187,6 +188,17 @@ START_TEST(the_vector_pass_gives_the_mean_log_density) {
     unmake(&made);
 }
 
+/* Of Gaussians and of t, on each instruction set, with a last block that is not full. */
+START_TEST(the_vector_density_is_the_scalar_one) {
+    Made made;
+    make(&made, 2 + _i % 2, 0.5);
+    draw(made.density);
+    expectation_log_density(&made.mixture, _i / 2, eta, 1001, again);
+    for (size_t i = 0; i < 1001; i++)
+        assert_near(again[i], log_density[i], 1e-12);
+    unmake(&made);
+}
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, its_draws_follow_its_density, 0, KINDS);
     tcase_add_loop_test(tests, a_refit_makes_it_a_better_proposal, 0, KINDS);
@@ -195,5 +207,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_low_component_does_not_bridge_two_peaks, 0, 2);
     tcase_add_loop_test(tests, a_sparing_refit_adds_less_noise_than_it_removes, 0,
                         machine_isa() + 1);
+    tcase_add_loop_test(tests, the_vector_density_is_the_scalar_one, 0, 2 * (machine_isa() + 1));
     tcase_add_loop_test(tests, the_vector_pass_gives_the_mean_log_density, 0, machine_isa() + 1);
 }

@@ -83,6 +83,24 @@ START_TEST(unfit_matrices_are_refused) {
     ck_assert(!matrix_eigen((double[]){1, NAN, NAN, 1}, 2, (double[2]){0}, (double[4]){0}));
 }
 
+/* With ties; and in odd cases the evenly spaced values are the largest, so their bound is too high.
+ */
+START_TEST(the_largest_are_the_end_of_the_order) {
+    enum { MOST = 2560 };
+    static double x[MOST];
+    const size_t n = _i < 2 ? 30 : MOST;
+    fill_normal(x, n, n);
+    for (size_t i = 0; i < n; i++)
+        x[i] = round(20 * x[i]) + (_i % 2 && i % 10 == 0 ? 1000 : 0);
+    size_t *order = sorting_order(x, n);
+    for (size_t count = 1; count <= n; count += count / 2 + 1) {
+        size_t *largest = order_of_largest(x, n, count);
+        ck_assert_mem_eq(largest, order + n - count, count * sizeof *order);
+        free(largest);
+    }
+    free(order);
+}
+
 START_TEST(order_is_stable_and_quantiles_follow_it) {
     const size_t n = (size_t)_i * (size_t)_i;
     double x[ROOM], sorted[ROOM];
@@ -142,6 +160,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, factorisations_rebuild_their_matrix, 1, MOST + 1);
     tcase_add_loop_test(tests, roots_multiply_and_solve, 1, MOST + 1);
     tcase_add_test(tests, unfit_matrices_are_refused);
+    tcase_add_loop_test(tests, the_largest_are_the_end_of_the_order, 0, 4);
     tcase_add_loop_test(tests, order_is_stable_and_quantiles_follow_it, 1, MOST + 1);
     tcase_add_test(tests, weights_survive_the_ends_of_log_space);
     tcase_add_test(tests, moments_match_those_of_repeated_rows);

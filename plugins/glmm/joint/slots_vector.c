@@ -2,8 +2,6 @@
 #include "joint/tune.h"
 #include "joint/whole.h"
 
-enum { SLICES = MLVB_LANES / MLVB_WIDTH };
-
 /* The systems last from one call to the next, for the host to say that theta is the same. */
 typedef struct {
     System *systems;

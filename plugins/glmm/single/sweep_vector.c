@@ -240,8 +240,9 @@ static void log_means(const void *self, const mlvb_span *span, double *sums) {
         else if (kin->previous == SIZE_MAX || kin->previous < span->first)
             add_kin(&sweep, group);
     }
-    EACH_SLICE(s)
-    mlvb_vec_store(sums + s * MLVB_WIDTH, sweep.logs[s] + log_unchecked(sweep.product[s]));
+    EACH_SLICE(s) {
+        mlvb_vec_store(sums + s * MLVB_WIDTH, sweep.logs[s] + log_unchecked(sweep.product[s]));
+    }
 }
 
 const LogMeans MLVB_VECTOR_NAME(single_log_means) = log_means;

@@ -7,10 +7,6 @@ typedef float Floats __attribute__((vector_size(MLVB_LANES * sizeof(float))));
 typedef int32_t FloatBits __attribute__((vector_size(sizeof(Floats))));
 typedef uint32_t FloatWords __attribute__((vector_size(sizeof(Floats))));
 
-/* The same lanes in double precision are this many vectors. */
-enum { SLICES = MLVB_LANES / MLVB_WIDTH };
-#define EACH_SLICE(s) for (size_t s = 0; (s) < SLICES; (s)++)
-
 /* By intrinsics, as compilers would go through memory in pieces of unlike sizes, and stall. */
 #if MLVB_WIDTH == 8
 INLINE Floats narrow(const Vec *x) { return _mm512_cvtpd_ps(x[0]); }

@@ -20,6 +20,10 @@ typedef double Vec;
 /* exp of any number up to this size, its inverse and its square are all normal doubles. */
 #define TAME 300.0
 
+/* A batch's lanes are this many vectors. */
+enum { SLICES = MLVB_LANES / MLVB_WIDTH };
+#define EACH_SLICE(s) for (size_t s = 0; (s) < SLICES; (s)++)
+
 INLINE Vec all(double x) { return mlvb_vec_all(x); }
 INLINE Vec load(const double *from) { return mlvb_vec_load(from); }
 INLINE void add_to(double *sum, Vec x) { mlvb_vec_store(sum, load(sum) + x); }
