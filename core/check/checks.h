@@ -34,6 +34,7 @@ bool check_outputs(const Subject *subject, Error *error);
 bool check_summaries(const Subject *subject, Error *error);
 bool check_fused(const Subject *subject, Error *error);
 bool check_sweep(const Subject *subject, Error *error);
+bool check_twins(const Subject *subject, Error *error);
 bool check_gradient(const Subject *subject, Error *error);
 
 bool check_batch_size(const Subject *subject, Error *error);

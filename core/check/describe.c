@@ -48,6 +48,8 @@ static json_t *describe_abilities(const Model *model) {
         {"fused", slots->fused},
         {"adapt", slots->adapt},
         {"propose", model->states.propose},
+        {"twins", model_offers(model, MLVB_TWINS)},
+        {"sweep", model_offers(model, MLVB_SWEEP)},
         {"joint-prior", slots->log_prior},
         {"generator", model->states.draw || model_generator(model, &generator)},
         {"effects", model_has_effects(model)}};

@@ -6,7 +6,6 @@
 #include "check/describe.h"
 #include "model/effects.h"
 #include "model/extension.h"
-#include "model/sweep.h"
 
 /* A child exits without freeing anything. Its records are parts of one object, or else findings. */
 
@@ -121,7 +120,6 @@ static bool run_checks(const Subject *subject) {
     const Model *model = subject->model;
     const Plugin *plugin = model->plugin;
     mlvb_generator generator;
-    mlvb_sweep sweep;
     const SlotCall first = plugin->slots.log_likelihood ? CALL_LOG_LIKELIHOOD : CALL_SIMULATE;
     const bool bulk = model_is_bulk(model);
     const Check foundations[] = {
@@ -136,7 +134,8 @@ static bool run_checks(const Subject *subject) {
         {NULL, check_gradient, CALL_LOG_LIKELIHOOD_GRADIENT, true},
         {NULL, check_fused, CALL_FUSED, true},
         {"fused gradient", check_gradient, CALL_FUSED, true},
-        {"log_means", check_sweep, CALL_LOG_F, model_sweep(model, &sweep)},
+        {"log_means", check_sweep, first, model_offers(model, MLVB_SWEEP)},
+        {"twin", check_twins, first, model_offers(model, MLVB_TWINS)},
         {NULL, check_gradient, CALL_LOG_PRIOR_GRADIENT, true},
         {"draw_prior", check_draw_prior, CALL_LOG_PRIOR, plugin->slots.draw_prior},
         {"generator", check_generator, first, model_generator(model, &generator)},

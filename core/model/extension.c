@@ -16,6 +16,8 @@ static const void *ask(const Model *model, const char *name) {
     return given;
 }
 
+bool model_offers(const Model *model, const char *name) { return ask(model, name); }
+
 bool model_extension(const Model *model, const char *name, void *table, size_t size,
                      size_t required) {
     const void *given = ask(model, name);

@@ -9,6 +9,9 @@
 bool model_extension(const Model *model, const char *name, void *table, size_t size,
                      size_t required);
 
+/* Whether there is such a table at all, sound or not. */
+bool model_offers(const Model *model, const char *name);
+
 static inline bool model_generator(const Model *model, mlvb_generator *table) {
     return model_extension(model, MLVB_GENERATOR, table, sizeof *table, 1);
 }

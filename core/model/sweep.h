@@ -2,9 +2,14 @@
 #pragma once
 
 #include "model/sampler.h"
+#include "support/memory.h"
 
-/* The most factors in a call. */
-enum { SWEEP_FACTORS = 1024 };
+/* The most samples of one theta in a call: enough to outweigh it, and few enough to stop soon. */
+enum { SWEEP_SAMPLES = 4096 };
+
+static inline size_t sweep_most_factors(size_t points) {
+    return min_size(SWEEP_SAMPLES / points, MLVB_MAX_SPAN);
+}
 
 typedef struct {
     mlvb_sweep table;

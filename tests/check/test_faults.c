@@ -42,8 +42,16 @@ static const struct {
     {"latent", "fused_gradient", "fused gradient", "gives theta_bar[0] (a) = "},
     {"latent", "prior_gradient", "log_prior_gradient", "gives theta_bar[0] (a) = 0 where"},
     {"latent", "draw_prior", "draw_prior", "where the prior is zero"},
-    {"sweep", "sum", "log_means", "from 8 points a factor, where the sampling slots give"},
-    {"sweep", "nan", "log_means", "log_means returned NaN"}};
+    {"sweep", "sum", "log_means", "with first = 0, count = 1 and points = 4"},
+    {"sweep", "skip", "log_means", "with first = 7, count = 1 and"},
+    {"sweep", "product", "log_means", "A product of many means underflows"},
+    {"sweep", "stale", "log_means", "log_means returned NaN"},
+    {"sweep", "overrun", "log_means", "wrote past the end of scratch"},
+    {"sweep", "static", "log_means", "threads at once"},
+    {"sweep", "fail", "log_means", "log_means failed (out of tea)"},
+    {"sweep", "sizeless", "log_means", "a fit would ignore the table"},
+    {"sweep", "later", "twin", "gives 2 for factor 0"},
+    {"sweep", "unlike", "twin", "pairs factor 1 with 0"}};
 
 START_TEST(a_fault_fails_its_own_check_and_no_other) {
     const json_t *result = shell_json(1, "mlvb check '%s/faulty_%s.so' --json --set fault=%s",
@@ -59,6 +67,16 @@ START_TEST(a_fault_fails_its_own_check_and_no_other) {
         assert_contains(json_string_value(json_object_get(check, "message")), faults[_i].message);
     }
     ck_assert_uint_eq(failed, 1);
+}
+
+START_TEST(a_fit_refuses_a_wrong_sweep) {
+    shell_json(0, "mlvb check '%s/faulty_sweep.so' --json", BROKEN_DIR);
+    const Outcome outcome = shell(
+        "mlvb fit '%s/faulty_sweep.so' --set fault=skip --inner lattice --m0 1 --iterations 5 "
+        "--components 1 --seed 1",
+        BROKEN_DIR);
+    ck_assert_int_eq(outcome.status, 1);
+    assert_contains(outcome.err, "log_means gives a log-likelihood of");
 }
 
 START_TEST(a_wrong_gradient_is_measured) {
@@ -99,6 +117,7 @@ START_TEST(wrong_input_is_not_the_plugins_fault) {
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_fault_fails_its_own_check_and_no_other, 0, COUNT_OF(faults));
+    tcase_add_test(tests, a_fit_refuses_a_wrong_sweep);
     tcase_add_test(tests, a_wrong_gradient_is_measured);
     tcase_add_loop_test(tests, a_sound_plugin_passes, 0, COUNT_OF(sound));
     tcase_add_test(tests, wrong_input_is_not_the_plugins_fault);

@@ -49,6 +49,8 @@ bool plan_and_sum(Pool *pool, const Design *design, const uint8_t *doublings, Re
 /* In sweep.c: the same estimate, where the plugin has a short cut to it. */
 bool sweep_suits(const Pool *pool, const Design *design, const Request *request);
 bool sweep_and_sum(Pool *pool, const Design *design, Request *request, Error *error);
+/* Fails if the design would take the short cut, and that is wrong at the request's first draws. */
+bool sweep_audit(Pool *pool, const Design *design, Request request, Error *error);
 
 static inline size_t plan_level_at(const Plan *plan, uint64_t uniform) {
     size_t level = 0;

@@ -3,8 +3,9 @@
 #include "estimate/multilevel/plan.h"
 #include "support/memory.h"
 
-/* Samples of one theta in a task: enough to outweigh the call, and few enough to stop soon. */
-enum { TASK_SAMPLES = 4 * SWEEP_FACTORS };
+/* A fit's sweep may differ from the sampling slots by this many nats, which no weight would show,
+ * and this share of the log-likelihood, which allows single precision. */
+static const double HARMLESS_NATS = 0.01, HARMLESS_SHARE = 1e-6;
 
 /* A task is eight draws over one span of factors. */
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
 bool sweep_suits(const Pool *pool, const Design *design, const Request *request) {
     mlvb_sweep table;
     return design->may_sweep && design->points == POINTS_LATTICE &&
-           (design->m0 & (design->m0 - 1)) == 0 && design->m0 <= TASK_SAMPLES &&
+           (design->m0 & (design->m0 - 1)) == 0 && design->m0 <= SWEEP_SAMPLES &&
            !request->gradient && !request->variance && model_sweep(pool->likelihood.model, &table);
 }
 
@@ -49,7 +50,7 @@ static void add_up(const Work *work, Request *request) {
 bool sweep_and_sum(Pool *pool, const Design *design, Request *request, Error *error) {
     const Model *model = pool->likelihood.model;
     Work work = {pool, request, .call.points = design->m0,
-                 .span_size = min_size(TASK_SAMPLES / design->m0, SWEEP_FACTORS)};
+                 .span_size = sweep_most_factors(design->m0)};
     model_sweep(model, &work.call.table);
     work.draws = request_draws(request, &work.count);
     work.spans = divide_up(model->made.factors, work.span_size);
@@ -68,4 +69,29 @@ bool sweep_and_sum(Pool *pool, const Design *design, Request *request, Error *er
     free(work.sums);
     free(work.draws);
     return ok;
+}
+
+bool sweep_audit(Pool *pool, const Design *design, Request request, Error *error) {
+    if (!sweep_suits(pool, design, &request))
+        return true;
+    double swept[LANES];
+    double sampled[LANES];
+    request.count = min_size(request.count, LANES);
+    request.value = swept;
+    if (!sweep_and_sum(pool, design, &request, error))
+        return false;
+    request.value = sampled;
+    if (!plan_and_sum(pool, design, NULL, &request, error))
+        return false;
+    for (size_t i = 0; i < request.count; i++) {
+        const double allowed =
+            HARMLESS_NATS + HARMLESS_SHARE * fmin(fabs(swept[i]), fabs(sampled[i]));
+        if (swept[i] != sampled[i] && !(fabs(swept[i] - sampled[i]) <= allowed))
+            return FAIL(error, STATUS_FAILED,
+                        "the plugin's log_means gives a log-likelihood of %.9g where its sampling "
+                        "slots give %.9g, from the same points. Mend it: `mlvb check` shows where "
+                        "they part.",
+                        swept[i], sampled[i]);
+    }
+    return true;
 }

@@ -4,6 +4,7 @@
  * log cosh((a - b) / 2), so four times its mean is the variance of the plain estimate from M0
  * samples, or up to twice that variance under RQMC. */
 #include "estimate/multilevel/multilevel.h"
+#include "estimate/multilevel/plan.h"
 #include "support/matrix.h"
 #include "support/memory.h"
 
@@ -245,6 +246,10 @@ static bool tune_weights(Multilevel *self, const Pilot *pilot, Tuning *outcome, 
     const double excess = trial.variance / targets->weight_variance;
     if (excess <= 1 || samples >= min_size(targets->most_weight_samples,
                                            multilevel_affordable_m0(self->base.pool))) {
+        Design design = multilevel_design(self, FOR_WEIGHTS);
+        design.m0 = samples;
+        if (!sweep_audit(self->base.pool, &design, draws_request(pilot->draws, pilot->key), error))
+            return false;
         self->weight_samples = samples;
         self->doubling = (Doubling){0};
         *outcome = TUNING_DONE;

@@ -444,38 +444,48 @@ typedef struct mlvb_advice {
     const char *(*noisy_factor)(const void *state, size_t factor);
 } mlvb_advice;
 
-/* For a latent-variable model in which many factors have the same data, and so the same likelihood
- * at every theta. One estimate of its log can then serve several. */
+/* For a latent-variable model in which many factors have the same data. The optimiser then lets one
+ * estimate of the log-likelihood serve several of them. */
 #define MLVB_TWINS "mlvb.twins/1"
 
 typedef struct mlvb_twins {
     size_t size;
-    /* An earlier factor with the same likelihood, or else this one. */
+    /* Any earlier factor whose sampling slots give the same f from the same theta and random
+     * numbers, or `factor` itself if there is none. It is asked once a factor, on one thread. */
     size_t (*twin)(const void *state, size_t factor);
 } mlvb_twins;
 
-/* A short cut for a latent-variable model with many cheap factors, each of which takes one uniform
- * and no other randomness. Importance weights need only the product of the factors' means, so a
- * plugin can share work among factors, and need not take the log of every sample. */
+/* A short cut for a latent-variable model with many cheap factors, which has uniforms = 1 and
+ * normals = 0, and no other randomness. Importance weights need only the product of the factors'
+ * means, so a plugin can share work among factors, and need not take the log of every sample. */
 #define MLVB_SWEEP "mlvb.sweep/1"
 
-/* A run of factors, at MLVB_LANES values of theta. It is valid only during the call. */
-typedef struct mlvb_span {
+#define MLVB_MAX_SPAN 1024
+
+/* A run of factors, at MLVB_LANES values of theta. It is valid only during the call. The plugin's
+ * own data are indexed by first + i, but `proposals` and `v` by i. */
+typedef struct mlvb_span mlvb_span;
+struct mlvb_span {
     size_t size;
-    const void *state; /* from `create` */
-    void *scratch;     /* as in mlvb_batch */
-    size_t first, count;
-    size_t points;           /* of each factor: a power of two */
-    const double *proposals; /* those of the run, one after another; NULL without `adapt` */
-    const double *theta;     /* parameter j of a lane is at [j * MLVB_LANES + lane] */
-    /* Point k of factor first + i is v[i * MLVB_LANES + lane] + k / points, for k from 0. */
+    const void *state;   /* from `create` */
+    void *scratch;       /* as in mlvb_batch */
+    size_t first, count; /* at most MLVB_MAX_SPAN */
+    size_t points;       /* of each factor: a power of two, at most 4096 / count */
+    /* Those of the run, one after another, each of its own proposal_size; NULL without `adapt`. */
+    const double *proposals;
+    const double *theta; /* parameter j of a lane is at [j * MLVB_LANES + lane] */
+    /* Point k of factor first + i is v[i * MLVB_LANES + lane] + (double)k / points, for k from 0 to
+     * points - 1. Each is strictly between 0 and 1. */
     const double *v;
-} mlvb_span;
+    /* Ends the run with the message. The sums are then ignored. */
+    void (*fail)(const mlvb_span *span, const char *message);
+};
 
 typedef struct mlvb_sweep {
     size_t size;
-    /* Writes for each lane the sum over the factors of the log of the mean of f at their points, or
-     * -INFINITY. Any thread. `mlvb check` holds it to the sampling slots. */
+    /* Overwrites sums[lane] with the sum over the factors of the log of the mean of f at their
+     * points, or -INFINITY. f keeps its constants, and even twins must each use their own points,
+     * since a shared estimate would bias the weights. Any thread. */
     void (*log_means)(const mlvb_span *span, double *sums);
 } mlvb_sweep;
 

@@ -73,6 +73,7 @@ FIELD(mlvb_span, points, 40, 8);
 FIELD(mlvb_span, proposals, 48, 8);
 FIELD(mlvb_span, theta, 56, 8);
 FIELD(mlvb_span, v, 64, 8);
+FIELD(mlvb_span, fail, 72, 8);
 
 FIELD(mlvb_sweep, size, 0, 8);
 FIELD(mlvb_sweep, log_means, 8, 8);
