@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "diagnose/conflict.h"
 #include "diagnose/diagnose.h"
 #include "joint/joint.h"
 #include "model/generate.h"
@@ -108,6 +109,8 @@ static void build(void *argument) {
     diagnose(arena, setup, &model->frame, residual ? residual->name : NULL);
     declare_parameters(arena, model, setup);
     observe_response(&model->frame, setup);
+    if (!slopes_conflict(arena, model))
+        mlvb_promise(creation->made, MLVB_PROMISE_ONE_MODE);
 }
 
 static void destroy(void *state) {
@@ -125,7 +128,6 @@ static int create(mlvb_setup *setup, mlvb_model *made) {
         return refused;
     }
     made->state = glmm;
-    mlvb_promise(made, MLVB_PROMISE_ONE_MODE);
     return 0;
 }
 

@@ -9,9 +9,7 @@ static double link_chance(Link link, double yes, double no) {
     return (link == LINK_PROBIT ? 0.6 : 1) * log(yes / no);
 }
 
-/* The link of the response, moved off the ends of its range, less the offset. NaN if the row says
- * nothing of eta, as a hurdle's zeros do not. */
-static double linked(const Model *model, double y, double trials, double offset) {
+double linked_response(const Model *model, double y, double trials, double offset) {
     if (y == 0 && excludes_zero(model->family))
         return NAN;
     switch (model->family->support) {
@@ -37,9 +35,10 @@ static void measure_response(Arena *arena, const Model *model, Survey *survey) {
     double weights = 0;
     for (size_t i = 0; i < frame->rows; i++) {
         weights += frame->weights ? frame->weights[i] : 1;
-        const double value = model->family->support == SUPPORT_TRIALS
-                                 ? 0 - frame->fixed.offsets[i]
-                                 : linked(model, frame->response.y[i], 1, frame->fixed.offsets[i]);
+        const double value =
+            model->family->support == SUPPORT_TRIALS
+                ? 0 - frame->fixed.offsets[i]
+                : linked_response(model, frame->response.y[i], 1, frame->fixed.offsets[i]);
         if (isnan(value))
             continue;
         const double deviation = value - survey->level;
@@ -111,8 +110,9 @@ static Regression regress(const Surveyor *s, Columns columns, const DesignColumn
     for (const Group *group = model->groups; group < model->groups + group_count(model); group++)
         for (size_t r = 0; r < group->count; r++) {
             const double *row = group_row(model, group, r);
-            const double y =
-                target == ON_ONE ? 1 : linked(model, row[ROW_Y], row[ROW_TRIALS], row[ROW_OFFSET]);
+            const double y = target == ON_ONE ? 1
+                                              : linked_response(model, row[ROW_Y], row[ROW_TRIALS],
+                                                                row[ROW_OFFSET]);
             regression_add(&regression, columns_centred(&regression, columns, row),
                            row_size(model, row),
                            row_size(model, row) * (isnan(y) ? s->survey.level : y));

@@ -22,6 +22,10 @@ typedef struct {
 /* Refuses a response that has no noise. */
 Survey survey_data(Arena *arena, const Model *model);
 
+/* The link of the response, moved off the ends of its range, less the offset. NaN if the row says
+ * nothing of eta, as a hurdle's zeros do not. */
+double linked_response(const Model *model, double y, double trials, double offset);
+
 /* Some columns of the packed rows. If the first is an intercept, it is taken to be 1. */
 typedef struct {
     size_t first, count;
