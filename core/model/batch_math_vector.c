@@ -36,4 +36,10 @@ static void log_kernel(const Kernel *kernel, const double *s, size_t stride, dou
     }
 }
 
-const BatchMath MLVB_VECTOR_NAME(batch_math) = {finite_values, log_kernel};
+static void least_points(const Key *keys, size_t first, size_t count, size_t points, double *v) {
+    for (size_t f = 0; f < count; f++)
+        for (size_t lane = 0; lane < LANES; lane++)
+            v[f * LANES + lane] = lattice_least_point(key_child(keys[lane], first + f), points);
+}
+
+const BatchMath MLVB_VECTOR_NAME(batch_math) = {finite_values, log_kernel, least_points};

@@ -39,10 +39,8 @@ bool sweep_run(Sampler *sampler, const SweepCall *call, double *sums, Error *err
     const Likelihood *likelihood = sampler->likelihood;
     if (!sampler->least_points)
         sampler->least_points = NEW(double, MLVB_MAX_SPAN *LANES);
-    for (size_t f = 0; f < call->count; f++)
-        for (size_t lane = 0; lane < LANES; lane++)
-            sampler->least_points[f * LANES + lane] =
-                lattice_least_point(key_child(call->keys[lane], call->first + f), call->points);
+    sampler->math->least_points(call->keys, call->first, call->count, call->points,
+                                sampler->least_points);
     char message[MESSAGE_BYTES];
     message[0] = '\0';
     const mlvb_span span = {.size = sizeof span,

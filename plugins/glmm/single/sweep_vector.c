@@ -17,8 +17,8 @@
 enum { MOST_SWEPT_TRIALS = 128 };
 
 /* Each stage takes this many points, so that no result is waited for. */
-enum { ABREAST = 4 };
-#define EACH_POINT(k) for (size_t k = 0; (k) < ABREAST; (k)++)
+enum { ABREAST = 4, VECTORS = ABREAST / LANE_SETS };
+#define EACH_VECTOR(k) for (size_t k = 0; (k) < VECTORS; (k)++)
 
 /* While exponents stay below this, and divisors above its negative exponential, a term that has
  * overflowed or underflowed is under 1e-12. That is nothing beside a mean of at least the least. */
@@ -136,10 +136,10 @@ INLINE bool prepare(Integrand *f, const Sweep *sweep, size_t group) {
 /* The sum of f at the points v, whose distances from 1 are `rest`. */
 INLINE Floats sum_abreast(const Integrand *f, const Floats *v, const Floats *rest,
                           FloatBits *tame) {
-    Floats t[ABREAST], above[ABREAST], below[ABREAST], ratio[ABREAST];
+    Floats t[VECTORS], above[VECTORS], below[VECTORS], ratio[VECTORS];
     Floats sum = {0};
-    EACH_POINT(k) t[k] = floats_log(v[k] / rest[k]);
-    EACH_POINT(k) {
+    EACH_VECTOR(k) t[k] = floats_log(v[k] / rest[k]);
+    EACH_VECTOR(k) {
         const Floats d = f->reach * t[k];
         const Floats exponent = (f->linear - f->quadratic * t[k]) * t[k];
         *tame &= (floats_abs(d) < MOST_EXPONENT) & (exponent < MOST_EXPONENT);
@@ -148,8 +148,8 @@ INLINE Floats sum_abreast(const Integrand *f, const Floats *v, const Floats *res
         below[k] = v[k] * rest[k];
     }
     for (size_t trial = 0; trial < f->trials; trial++)
-        EACH_POINT(k) below[k] *= f->q[trial] + f->p[trial] * ratio[k];
-    EACH_POINT(k) {
+        EACH_VECTOR(k) below[k] *= f->q[trial] + f->p[trial] * ratio[k];
+    EACH_VECTOR(k) {
         *tame &= below[k] > LEAST_DIVISOR;
         sum += above[k] / below[k];
     }
@@ -167,15 +167,16 @@ INLINE bool mean_over_points(const Integrand *f, const Sweep *sweep, size_t grou
     FloatBits tame = ~(FloatBits){0};
     Floats mean = {0};
     for (int first = 0; first < points; first += ABREAST) {
-        Floats v[ABREAST], rest[ABREAST];
-        EACH_POINT(k) {
-            v[k] = narrow(ends[0]) + (float)(first + (int)k) * step;
-            rest[k] = narrow(ends[1]) + (float)(points - 1 - first - (int)k) * step;
+        Floats v[VECTORS], rest[VECTORS];
+        EACH_VECTOR(k) {
+            const Floats number = (float)(first + (int)k * LANE_SETS) + set_numbers();
+            v[k] = narrow(ends[0]) + number * step;
+            rest[k] = narrow(ends[1]) + ((float)(points - 1) - number) * step;
         }
-        mean += step * sum_abreast(f, v, rest, &tame);
+        mean += LANE_SETS * step * sum_abreast(f, v, rest, &tame);
     }
     widen(mean, means);
-    return all_hold(tame & (mean > LEAST_MEAN));
+    return all_hold(tame & (narrow(means) > LEAST_MEAN));
 }
 
 INLINE bool is_moderate(Vec x) {

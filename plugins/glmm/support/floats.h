@@ -1,16 +1,22 @@
-/* A batch's lanes as one vector in single precision, which is several times as quick as double. */
+/* A batch's lanes as one vector in single precision, which is several times as quick as double. The
+ * widest vectors have room for two sets of lanes. */
 #pragma once
 
 #include "support/lanes.h"
 
-typedef float Floats __attribute__((vector_size(MLVB_LANES * sizeof(float))));
+enum { LANE_SETS = MLVB_WIDTH == 8 ? 2 : 1 };
+
+typedef float Floats __attribute__((vector_size(sizeof(float) * MLVB_LANES * LANE_SETS)));
 typedef int32_t FloatBits __attribute__((vector_size(sizeof(Floats))));
 typedef uint32_t FloatWords __attribute__((vector_size(sizeof(Floats))));
 
-/* By intrinsics, as compilers would go through memory in pieces of unlike sizes, and stall. */
+/* `narrow` fills every set, and `widen` takes their mean. They use intrinsics, as compilers would
+ * go through memory in pieces of unlike sizes, and stall. */
 #if MLVB_WIDTH == 8
-INLINE Floats narrow(const Vec *x) { return _mm512_cvtpd_ps(x[0]); }
-INLINE void widen(Floats x, Vec *wide) { wide[0] = _mm512_cvtps_pd(x); }
+INLINE Floats narrow(const Vec *x) { return _mm512_broadcast_f32x8(_mm512_cvtpd_ps(x[0])); }
+INLINE void widen(Floats x, Vec *wide) {
+    wide[0] = _mm512_cvtps_pd(0.5F * (_mm512_castps512_ps256(x) + _mm512_extractf32x8_ps(x, 1)));
+}
 #elif MLVB_WIDTH == 4
 INLINE Floats narrow(const Vec *x) {
     return _mm256_set_m128(_mm256_cvtpd_ps(x[1]), _mm256_cvtpd_ps(x[0]));
@@ -30,13 +36,23 @@ INLINE void widen(Floats x, Vec *wide) { EACH_SLICE(s) wide[s] = x[s]; }
 
 /* Whether a comparison held in every lane. */
 INLINE bool all_hold(FloatBits held) {
-#if MLVB_WIDTH > 1
+#if MLVB_WIDTH == 8
+    return _mm512_movepi32_mask((__m512i)held) == 0xffff;
+#elif MLVB_WIDTH == 4
     return _mm256_movemask_ps((Floats)held) == 0xff;
 #else
     int32_t all_of = -1;
     EACH_SLICE(s) all_of &= held[s];
     return all_of != 0;
 #endif
+}
+
+/* The set that each entry is in, from 0. */
+INLINE Floats set_numbers(void) {
+    Floats numbers = {0};
+    for (size_t i = MLVB_LANES; i < sizeof numbers / sizeof(float); i++)
+        numbers[i] = 1;
+    return numbers;
 }
 
 INLINE Floats floats_abs(Floats x) { return (Floats)((FloatBits)x & INT32_MAX); }
