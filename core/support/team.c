@@ -160,8 +160,12 @@ static void drain(Queue *queue, size_t threads) {
 bool team_run(const Team *team, const Job *job, Error *error) {
     size_t count = job->tasks;
     size_t *tasks = team->cluster->size > 1 ? deal(team->cluster, job, &count) : NULL;
-    Queue queue = {
-        job, team->stop, tasks, count, max_size(job->grain, 1), .failure = {SIZE_MAX, error}};
+    Queue queue = {job,
+                   team->stop,
+                   tasks ? tasks : job->order,
+                   count,
+                   max_size(job->grain, 1),
+                   .failure = {SIZE_MAX, error}};
     drain(&queue, team->threads);
     free(tasks);
     if (!cluster_agree(team->cluster, error))

@@ -39,6 +39,7 @@ typedef struct {
     bool (*run)(void *context, size_t task, size_t thread, Error *error);
     void *context;
     const double *costs; /* of each task, in any unit; NULL if they are alike */
+    const size_t *order; /* in which a lone process had best take the tasks; may be NULL */
     size_t grain;        /* how many a thread takes at once; 0 means 1 */
     /* Where the tasks write. It must be zeroed. */
     void *results;

@@ -4,6 +4,7 @@
 #include "estimate/multilevel/plan.h"
 #include "support/matrix.h"
 #include "support/memory.h"
+#include "support/statistics.h"
 
 MLVB_VECTOR_DECLARE(const LadderMath, ladder_math);
 
@@ -89,6 +90,20 @@ static void add_up(const Work *work) {
     free(joined);
 }
 
+/* The data and proposals of this many factors may not fit in a cache. Every draw then takes its
+ * turn at one run of factors before the next is fetched. */
+static size_t *order_by_factor(const Plan *plan, size_t factors) {
+    enum { MANY_FACTORS = 1000 };
+    if (factors < MANY_FACTORS)
+        return NULL;
+    double *firsts = NEW(double, plan->task_count);
+    for (size_t t = 0; t < plan->task_count; t++)
+        firsts[t] = plan->tasks[t].factor;
+    size_t *order = sorting_order(firsts, plan->task_count);
+    free(firsts);
+    return order;
+}
+
 bool plan_and_sum(Pool *pool, const Design *design, const uint8_t *doublings, Request *request,
                   Error *error) {
     Plan *plan = plan_create(pool, design, doublings, request);
@@ -96,16 +111,19 @@ bool plan_and_sum(Pool *pool, const Design *design, const uint8_t *doublings, Re
     Work work = {pool, MLVB_VECTOR_PICK(ladder_math, pool->likelihood.model->isa),
                  plan, request,
                  size, NEW(double, plan->task_count *size)};
+    size_t *order = order_by_factor(plan, pool->likelihood.model->made.factors);
     const Job job = {.tasks = plan->task_count,
                      .run = run_task,
                      .context = &work,
                      .costs = plan->costs,
+                     .order = order,
                      .grain = pool_grain(pool, plan->samples, plan->task_count),
                      .results = work.results,
                      .result_bytes = plan->task_count * size * sizeof(double)};
     const bool ok = pool_run(pool, &job, plan->samples, error);
     if (ok)
         add_up(&work);
+    free(order);
     free(work.results);
     plan_free(plan);
     return ok;
