@@ -57,6 +57,12 @@ Density mixture_density(Mixture *mixture);
 
 /* ---- Fitting to weighted draws, in mixture_fit.c. The components are fitted as Gaussians. ---- */
 
+/* From 31 parameters, a component has a quarter as many entries as a usual sample has effective
+ * draws, so a plain refit would be mostly noise. Only what exceeds the noise is then fitted. */
+static inline bool mixture_is_wide(const Mixture *mixture) {
+    return lambda_size(mixture_dimension(mixture)) > 500;
+}
+
 /* Steps of weighted EM, as in the population Monte Carlo of Cappe, Douc, Guillin, Marin and Robert.
  * A component that the draws hardly reach stays as it is, with a small weight. */
 bool mixture_refit(Mixture *mixture, const WeightedDraws *draws);

@@ -30,6 +30,11 @@ static double size_of_change(const Gaussian *moments) {
     return change;
 }
 
+/* The share of a change that exceeds the noise (James and Stein). */
+static double signal_in(const Gaussian *moments, double noise) {
+    return fmax(1 - noise / size_of_change(moments), 0);
+}
+
 /* Makes only the part of the change that exceeds `noise`. */
 static bool refit_beyond(Gaussian *q, const WeightedDraws *draws, double noise) {
     const Mixture alone = mixture_view(q);
@@ -37,7 +42,7 @@ static bool refit_beyond(Gaussian *q, const WeightedDraws *draws, double noise) 
     expectation_run(&expectation, &alone, SUM_MOMENTS);
     centre_moments(expectation.shares, q->p);
     Gaussian moments = gaussian_view(expectation.shares->first, q->p);
-    const double signal = fmax(1 - noise / size_of_change(&moments), 0);
+    const double signal = signal_in(&moments, noise);
     const bool ok = gaussian_pool(q, &moments, signal * gaussian_trust(q, draws->effective_size));
     expectation_free(&expectation);
     return ok;
@@ -50,7 +55,8 @@ bool gaussian_refit_sparingly(Gaussian *q, const WeightedDraws *draws) {
 }
 
 /* Moves q to `origin` pooled with its share of the draws. `whitener` inverts the origin's L. */
-static void maximise(Gaussian *q, Share *share, const Gaussian *origin, const double *whitener) {
+static void maximise(Gaussian *q, Share *share, const Gaussian *origin, const double *whitener,
+                     bool sparing) {
     const size_t p = q->p;
     Gaussian moments = gaussian_create(p);
     double *mean = NEW(double, p + 2 * p * p);
@@ -64,7 +70,8 @@ static void maximise(Gaussian *q, Share *share, const Gaussian *origin, const do
     matrix_transpose(half, p);
     lower_product(relative, half, p, moments.cholesky);
     gaussian_copy(q, origin);
-    gaussian_pool(q, &moments, gaussian_trust(q, share->effective_size));
+    const double signal = sparing ? signal_in(&moments, lambda_size(p) / share->effective_size) : 1;
+    gaussian_pool(q, &moments, signal * gaussian_trust(q, share->effective_size));
     gaussian_free(&moments);
     free(mean);
 }
@@ -83,7 +90,8 @@ static double run_em(Mixture *mixture, const WeightedDraws *draws, Expectation *
     for (size_t step = 0; step < MOST_EM_STEPS && score > before + least_gain; step++) {
         for (size_t k = 0; k < mixture->count; k++) {
             Share *share = &expectation->shares[k];
-            maximise(&mixture->components[k], share, &first.components[k], whiteners + k * p * p);
+            maximise(&mixture->components[k], share, &first.components[k], whiteners + k * p * p,
+                     mixture_is_wide(mixture));
             mixture->weights[k] = fmax(share->mass, least_weight(draws));
         }
         mixture_normalise(mixture);

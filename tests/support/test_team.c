@@ -58,7 +58,7 @@ static bool run_task(void *context, size_t task, size_t thread, Error *error) {
 static void *run_rank(void *context) {
     Rank *rank = context;
     own_rank = rank->cluster.rank;
-    const Job job = {TASKS, run_task, rank, costs, 3, rank->results, sizeof rank->results};
+    const Job job = {TASKS, run_task, rank, costs, NULL, 3, rank->results, sizeof rank->results};
     team_run(&(Team){&rank->cluster, rank->threads}, &job, &rank->error);
     text_printf(&rank->text, "from rank %zu", own_rank);
     cluster_share(&rank->cluster, &rank->text);

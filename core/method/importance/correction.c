@@ -76,14 +76,14 @@ static bool needs_guard(const Correction *correction, const Run *run, Correcting
 }
 
 /* A bound's tail has a known form, so its component will often do as it is. A shelf's is only a
- * guess, which must be refitted. */
-static bool guard(Run *run, size_t most, Mixture *proposal, bool *for_bounds_alone, Error *error) {
+ * guess, which must be refitted if the parameters are few enough. */
+static bool guard(Run *run, size_t most, Mixture *proposal, bool *may_stand, Error *error) {
     if (!bounds_guard(run, most, proposal, error))
         return false;
     const size_t count = proposal->count;
     if (!shelves_guard(run, most, proposal, error))
         return false;
-    *for_bounds_alone = count > 1 && proposal->count == count;
+    *may_stand = proposal->count > 1 && (proposal->count == count || mixture_is_wide(proposal));
     return true;
 }
 
@@ -94,12 +94,12 @@ bool correction_step(Correction *correction, Run *run, Correcting how, Corrected
     const MixtureSeries series = {guarding ? &guarded : &correction->proposal, correction->key,
                                   correction->sample.count};
     Draws draws = {0};
-    bool for_bounds_alone = false;
+    bool may_stand = false;
     const bool ok =
-        (!guarding || guard(run, how.most_components, &guarded, &for_bounds_alone, error)) &&
+        (!guarding || guard(run, how.most_components, &guarded, &may_stand, error)) &&
         series_sample(run, series, next_count(correction, run), FOR_WEIGHTS, &draws, error);
     if (ok && guarding) {
-        correction->guarded = for_bounds_alone;
+        correction->guarded = may_stand;
         mixture_replace(&correction->proposal, &guarded);
     }
     mixture_free(&guarded);

@@ -11,7 +11,7 @@
 typedef struct {
     Mixture proposal;
     bool settled; /* on this proposal */
-    bool guarded; /* it is one t, and others for the tails towards bounds */
+    bool guarded; /* it is one t, and others for its tails that may do as they are */
     size_t refits, retries;
     double expected_efficiency; /* the share of draws that are effective, by the last pilot */
     /* Of the present sample. */

@@ -109,11 +109,12 @@ static double efficiency_of(const Correction *correction) {
 }
 
 /* Whether a whole sample shows the posterior going on where the proposal ends. Only a mixture can
- * be given the tail that it lacks. */
+ * be given the tail that it lacks, and only in few enough parameters. */
 static bool falls_short(const Review *review) {
-    if (review->exhausted || review->how.most_components == 1)
-        return false;
     const Correction *correction = review->correction;
+    if (review->exhausted || review->how.most_components == 1 ||
+        mixture_is_wide(&correction->proposal))
+        return false;
     const bool plain =
         correction->proposal.count == 1 && efficiency_of(correction) > GOOD_EFFICIENCY;
     return edges_overload(&correction->sample, review->weights) >
@@ -130,8 +131,10 @@ static void review_proposal(const Review *review, bool is_short) {
         pareto_smooth(review->weights, correction->sample.count) > PARETO_HEAVY || is_short;
     correction->expected_efficiency = efficiency;
     const bool mixture = correction->proposal.count > 1;
-    const bool efficient = efficiency > GOOD_EFFICIENCY && (correction->guarded || !mixture);
-    const bool enough = run_precision(review->run)->refits_sparingly && !mixture &&
+    const bool wide = mixture_is_wide(&correction->proposal);
+    const double wanted = correction->guarded && wide ? POOR_EFFICIENCY : GOOD_EFFICIENCY;
+    const bool efficient = efficiency > wanted && (correction->guarded || !mixture);
+    const bool enough = run_precision(review->run)->refits_sparingly && (!mixture || wide) &&
                         correction->effective_size >= correction_goal(correction, review->run);
     const bool good = (efficient || enough) && !heavy;
     correction->settled = good || correction->refits >= most_refits(review);
