@@ -75,12 +75,11 @@ size_t mixture_pick(const Mixture *mixture, double first_normal) {
 }
 
 void mixture_place(const Mixture *mixture, const double *normals, size_t count, double *eta) {
-    const size_t picks = mixture->count > 1;
     for (size_t i = 0; i < count; i++) {
         const double *row = normals + i * mixture_normals(mixture);
-        const Student picked = {mixture->components[picks ? mixture_pick(mixture, row[0]) : 0],
+        const Student picked = {mixture->components[mixture_pick(mixture, row[0])],
                                 mixture->degrees_of_freedom};
-        student_place(&picked, row + picks, eta + i * picked.shape.p);
+        student_place(&picked, row + 1, eta + i * picked.shape.p);
     }
 }
 

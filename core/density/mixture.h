@@ -38,6 +38,7 @@ const Gaussian *mixture_heaviest(const Mixture *mixture);
  * components the first picks one, so quasi-random normals stratify them. */
 size_t mixture_normals(const Mixture *mixture);
 size_t mixture_pick(const Mixture *mixture, double first_normal);
+/* The draws without their density, for a mixture of several components. */
 void mixture_place(const Mixture *mixture, const double *normals, size_t count, double *eta);
 void mixture_draw(const Mixture *mixture, const double *normals, size_t count, double *eta,
                   double *log_density);

@@ -48,7 +48,11 @@ Request draws_request(const Draws *draws, Key key);
 /* From the log-likelihood's gradient in theta to the log posterior's in eta. */
 bool draws_complete_gradients(Draws *draws, const Pool *pool, Error *error);
 
+static inline double draws_log_posterior(const Draws *draws, size_t i) {
+    return draws->log_prior[i] + draws->log_likelihood[i];
+}
+
 /* log prior + log-likelihood - log proposal: a term of the ELBO, or a log importance weight. */
 static inline double draws_log_ratio(const Draws *draws, size_t i) {
-    return draws->log_prior[i] + draws->log_likelihood[i] - draws->log_proposal[i];
+    return draws_log_posterior(draws, i) - draws->log_proposal[i];
 }

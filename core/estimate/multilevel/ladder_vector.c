@@ -166,9 +166,11 @@ static inline void settle(double *sums, const Ladder *ladder, double copies, dou
             sums[TOTAL_VARIANCE * LANES + lane] =
                 top[NODE_SQUARES * LANES + lane] / (sum * sum) - 1 / (double)ladder->samples;
     }
-    for (size_t row = 0; row < TOTAL_GRADIENT + ladder->entries; row++)
-        EACH_VECTOR(lane)
-    put(total, row, lane, get(total, row, lane) + copies * get(sums, row, lane));
+    for (size_t row = 0; row < TOTAL_GRADIENT + ladder->entries; row++) {
+        EACH_VECTOR(lane) {
+            put(total, row, lane, get(total, row, lane) + copies * get(sums, row, lane));
+        }
+    }
 }
 
 static bool whole(Worker *worker, const Ladder *ladder, double copies, double *total,

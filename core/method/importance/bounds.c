@@ -55,7 +55,7 @@ static void add_tail(const Gaussian *q, size_t j, Mixture *proposal) {
 static double mean_log_posterior(const Draws *draws, size_t point) {
     double sum = 0;
     for (size_t i = point * REPEATS; i < (point + 1) * REPEATS; i++)
-        sum += draws->log_prior[i] + draws->log_likelihood[i];
+        sum += draws_log_posterior(draws, i);
     return sum / REPEATS;
 }
 

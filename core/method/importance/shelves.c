@@ -53,10 +53,6 @@ static bool score(Run *run, size_t batch, Draws *draws, Error *error) {
                            key_child(run_key(run, KEY_SHELVES), batch), draws, error);
 }
 
-static double log_posterior(const Draws *draws, size_t i) {
-    return draws->log_prior[i] + draws->log_likelihood[i];
-}
-
 /* How far the log posterior has fallen in each of the 2p tails: infinitely, for one to pass over.
  */
 static bool find_falls(Survey *survey, double *falls, Error *error) {
@@ -67,9 +63,9 @@ static bool find_falls(Survey *survey, double *falls, Error *error) {
         place_in_tail(q, i % tails, i < tails ? PROBE_SDS : 0, probes.eta + i * q->p);
     const bool ok = score(survey->run, tails, &probes, error);
     for (size_t i = tails; i < probes.count; i++)
-        survey->centre += log_posterior(&probes, i) / CENTRE_REPEATS;
+        survey->centre += draws_log_posterior(&probes, i) / CENTRE_REPEATS;
     for (size_t t = 0; t < tails; t++) {
-        const double fall = survey->centre - log_posterior(&probes, t);
+        const double fall = survey->centre - draws_log_posterior(&probes, t);
         const bool guarded = t % 2 == 0 && bounds_is_near(survey->run->model, q, t / 2);
         falls[t] = isfinite(fall) && !guarded ? fall : INFINITY;
     }
@@ -98,8 +94,9 @@ static bool find_flare(const Survey *survey, size_t t, double fall, Flare *best,
     }
     const bool ok = score(survey->run, t, &cross, error);
     for (size_t k = 0; ok && k < p; k++) {
-        const Flare flare = flare_between(k, log_posterior(&cross, 2 * k), survey->centre - fall,
-                                          log_posterior(&cross, 2 * k + 1));
+        const Flare flare =
+            flare_between(k, draws_log_posterior(&cross, 2 * k), survey->centre - fall,
+                          draws_log_posterior(&cross, 2 * k + 1));
         if (k != t / 2 && isfinite(flare.gain) && flare.gain > best->gain)
             *best = flare;
     }
